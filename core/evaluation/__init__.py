@@ -1,0 +1,1 @@
+"""The rolling-origin replay, and all that is learned from its errors."""

@@ -1,0 +1,1 @@
+"""What the models see: scaled prices, lag windows, seasons, holidays and drivers."""

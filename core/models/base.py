@@ -1,0 +1,49 @@
+"""What every model is given, and the verbs that it answers."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from ..arrays import Floats, Ints
+from ..features.series import Series
+from ..search.problem import Tuner
+
+Params = dict[str, Any]
+"""A tuned model as plain data: numbers, strings and (nested) lists, exactly as JSON returns them."""
+
+
+class FitError(Exception):
+    """This model cannot serve this series. The message is recorded as the reason for the fallback."""
+
+
+@dataclass(frozen=True)
+class Model(ABC):
+    """A model of one series. It holds no state: all that it learns goes into its `Params`."""
+
+    horizon: int
+    effort: float = 1.0
+    """Multiplies the model's search budget."""
+
+    default_search: ClassVar[str | None] = None
+    min_steps: ClassVar[int] = 1
+    """The shortest past that `tune` and `fit` are called with."""
+
+    def tune(self, past: Series, search: Tuner) -> Params:
+        """Choose the settings, by handing `search` a space and a loss. Runs once."""
+        return {}
+
+    def fit(self, past: Series, params: Params, search: Tuner) -> Params:
+        """Estimate the coefficients under the tuned settings, and return both.
+
+        Runs after `tune` on the same past, and again from its own result as the past grows. `search` is
+        only for a model whose coefficients are what is searched.
+        """
+        return params
+
+    @abstractmethod
+    def forecast(self, series: Series, params: Params, origins: Ints) -> Floats:
+        """The change in `series.z` from each origin to each step ahead, as origins x horizon.
+
+        Origins ascend, and none precedes the end of the past that `params` were fitted on. The row of an
+        origin must not depend on anything after it, nor on which other origins are asked for.
+        """

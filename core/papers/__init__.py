@@ -1,0 +1,1 @@
+"""Each paper's procedure as published, flaws included."""

@@ -1,0 +1,1 @@
+"""One general reader: bytes, a grid of cells, its layout, parsed columns, the long table."""

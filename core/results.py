@@ -1,0 +1,47 @@
+"""The tables that pass between the last stages, and that the report is made from."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Tuned:
+    """All that an update needs besides the prices. Both tables are plain data, and Parquet holds them exactly."""
+
+    models: pd.DataFrame
+    """A row for each series and model.
+
+    unique_id (empty for a model pooled over a calendar), calendar, model, search, searched_on (the data's date
+    at the search), since (the first origin that it serves), fitted_until, params (JSON), failure (why it is
+    not used; else empty).
+    """
+    ledger: pd.DataFrame
+    """What each model forecast at earlier origins: unique_id, calendar, model, origin, changes (a list by step)."""
+
+
+@dataclass(frozen=True)
+class Results:
+    """`{level}` stands for each interval level. Errors are in price units, and NaN where a series is not tested."""
+
+    forecasts: pd.DataFrame
+    """unique_id, ds, yhat, lo_{level}, hi_{level}, model, note."""
+    summary: pd.DataFrame
+    """A row a series, at the horizon.
+
+    unique_id, calendar (a code for `Calendar.parse`), origin (the latest date on that calendar), last_ds, last_y,
+    behind (steps), ds, yhat, lo_{level}, hi_{level}, change (a share of last_y), spike_threshold, spike_chance,
+    model, mae, naive_mae, skill (1 - mae / naive_mae), p_value, verdict, brier, base_brier, drifted, note.
+    The verdict is one of "beats naive", "could be luck", "no better than naive" and "not tested".
+    """
+    leaderboard: pd.DataFrame
+    """A row for each series and model, the published forecast among them as "ensemble".
+
+    unique_id, model, points, mae, rmse, mape, smape, nrmse, mase, naive_mae, skill, p_value, verdict, note.
+    """
+    backtest: pd.DataFrame
+    """Replayed forecasts and the truth: unique_id, origin, step, ds, y, naive, yhat, lo_{level}, hi_{level}."""
+    by_step: pd.DataFrame
+    """unique_id, step, points, mae, naive_mae, cover_{level}."""
+    weights: pd.DataFrame
+    """Today's ensemble: unique_id, step, model, weight."""

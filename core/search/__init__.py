@@ -1,0 +1,1 @@
+"""Ask/tell optimizers over one description of a space, behind one runner."""

@@ -1,0 +1,79 @@
+"""The one description of a search space. Optimizers move in the unit cube; `decode` gives real values."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+
+
+@dataclass(frozen=True)
+class Real:
+    name: str
+    low: float
+    high: float
+
+    def decode(self, unit: Floats) -> Floats:
+        return self.low + unit * (self.high - self.low)
+
+    def encode(self, values: Floats) -> Floats:
+        return (values - self.low) / (self.high - self.low)
+
+
+@dataclass(frozen=True)
+class Log:
+    """A positive real number, searched evenly over its orders of magnitude."""
+
+    name: str
+    low: float
+    high: float
+
+    def decode(self, unit: Floats) -> Floats:
+        return np.asarray(self.low * np.exp(unit * math.log(self.high / self.low)))
+
+    def encode(self, values: Floats) -> Floats:
+        return np.asarray(np.log(values / self.low) / math.log(self.high / self.low))
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of a few numbers. Each takes an equal share of the unit interval."""
+
+    name: str
+    options: tuple[float, ...]
+
+    def decode(self, unit: Floats) -> Floats:
+        count = len(self.options)
+        return np.asarray(self.options, dtype=float)[np.minimum((unit * count).astype(int), count - 1)]
+
+    def encode(self, values: Floats) -> Floats:
+        nearest = np.abs(np.subtract.outer(values, self.options)).argmin(axis=-1)
+        return np.asarray((nearest + 0.5) / len(self.options))
+
+
+class Integer(Choice):
+    """A whole number from `low` to `high`, both included."""
+
+    def __init__(self, name: str, low: int, high: int) -> None:
+        super().__init__(name, tuple(range(low, high + 1)))
+
+
+Dimension = Real | Log | Choice
+
+
+class Space:
+    """Candidates are rows, with a column for each dimension."""
+
+    def __init__(self, *dimensions: Dimension) -> None:
+        self.dimensions = dimensions
+        self.names = [dimension.name for dimension in dimensions]
+
+    def __len__(self) -> int:
+        return len(self.dimensions)
+
+    def decode(self, unit: Floats) -> Floats:
+        return np.column_stack([dimension.decode(unit[:, i]) for i, dimension in enumerate(self.dimensions)])
+
+    def encode(self, values: Floats) -> Floats:
+        return np.column_stack([dimension.encode(values[:, i]) for i, dimension in enumerate(self.dimensions)])

@@ -1,0 +1,57 @@
+"""Settings: staplecast.toml, overridden by flags."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from ..errors import InputError
+from .forecast import ForecastSettings
+from .read import ReadSettings
+from .refresh import RefreshSettings
+from .report import ReportSettings
+from .section import AnchoredPath, Section
+from .sources import Source
+
+FILE_NAME = "staplecast.toml"
+
+
+class Settings(Section):
+    workspace: AnchoredPath = Path("workspace")
+    read: ReadSettings = Field(default_factory=ReadSettings)
+    forecast: ForecastSettings = Field(default_factory=ForecastSettings)
+    sources: tuple[Source, ...] = ()
+    refresh: RefreshSettings = Field(default_factory=RefreshSettings)
+    report: ReportSettings = Field(default_factory=ReportSettings)
+
+
+def find_settings_file(given: Path | None) -> Path | None:
+    """The file that was named, else the one in the current folder if it exists."""
+    if given is None:
+        return Path(FILE_NAME).resolve() if Path(FILE_NAME).is_file() else None
+    if not given.is_file():
+        raise InputError(f"There is no settings file at {given}. Check the path, or write one with `staplecast init`.")
+    return given.resolve()
+
+
+def load_settings(file: Path | None = None, overrides: Mapping[str, Any] | None = None) -> Settings:
+    """`overrides` is shaped like the file, and its paths must be absolute."""
+    file = find_settings_file(file)
+    values = _read_toml(file) if file else {}
+    folder = file.parent if file else None
+    if file:
+        Settings.checked(values, str(file), folder)
+    for key, value in (overrides or {}).items():
+        values[key] = values.get(key, {}) | value if isinstance(value, dict) else value
+    return Settings.checked(values, "Options", folder)
+
+
+def _read_toml(file: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(file.read_text(encoding="utf-8-sig"))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(
+            f"{file} is not valid TOML in UTF-8: {error}. Write Windows paths in 'single quotes'."
+        ) from None

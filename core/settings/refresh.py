@@ -1,0 +1,7 @@
+"""The [refresh] table."""
+
+from .section import Section
+
+
+class RefreshSettings(Section):
+    pass

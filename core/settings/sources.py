@@ -1,0 +1,7 @@
+"""The [[sources]] tables."""
+
+from .section import Section
+
+
+class Source(Section):
+    pass

@@ -1,0 +1,35 @@
+"""The `staplecast` command.
+
+Each command is the function of that name in its module. Modules import what is heavy inside the
+function, so that `--help` stays quick.
+"""
+
+from collections.abc import Sequence
+from importlib import import_module
+
+import typer
+
+from staplecast.flows.cli.console import explained_failures
+
+COMMANDS: dict[str, str] = {
+    # command: module
+}
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        help="Forecast food and commodity prices from the tables that you already have.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback()(lambda: None)
+    for name, module in COMMANDS.items():
+        app.command(name)(getattr(import_module(f"{__name__}.{module}"), name))
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    with explained_failures():
+        build_app()(args=arguments, prog_name="staplecast")
