@@ -39,8 +39,11 @@ class Trial:
 class Outcome:
     best: Floats
     loss: float
+    """Infinite if every candidate failed."""
     evaluations: int
     trials: list[Trial]
+    failure: str = ""
+    """The first error that a candidate raised, if any did."""
 
 
 Tuner = Callable[[Problem], Outcome]

@@ -14,9 +14,6 @@ class Real:
     low: float
     high: float
 
-    def decode(self, unit: Floats) -> Floats:
-        return self.low + unit * (self.high - self.low)
-
     def encode(self, values: Floats) -> Floats:
         return (values - self.low) / (self.high - self.low)
 
@@ -68,12 +65,24 @@ class Space:
     def __init__(self, *dimensions: Dimension) -> None:
         self.dimensions = dimensions
         self.names = [dimension.name for dimension in dimensions]
+        self.counts = np.array([len(each.options) if isinstance(each, Choice) else math.inf for each in dimensions])
+        """How many values each dimension can take; infinite where it is continuous."""
+        self.size = math.prod(self.counts.tolist())
+        self._lows = np.array([each.low if isinstance(each, Real) else 0.0 for each in dimensions])
+        self._widths = np.array([each.high - each.low if isinstance(each, Real) else 0.0 for each in dimensions])
+        self._nonlinear = [(i, each) for i, each in enumerate(dimensions) if not isinstance(each, Real)]
 
     def __len__(self) -> int:
         return len(self.dimensions)
 
     def decode(self, unit: Floats) -> Floats:
-        return np.column_stack([dimension.decode(unit[:, i]) for i, dimension in enumerate(self.dimensions)])
+        values = unit * self._widths  # every Real at once: a cheap search decodes thousands of generations
+        values += self._lows
+        for i, dimension in self._nonlinear:
+            values[:, i] = dimension.decode(unit[:, i])
+        return values
 
     def encode(self, values: Floats) -> Floats:
-        return np.column_stack([dimension.encode(values[:, i]) for i, dimension in enumerate(self.dimensions)])
+        """The nearest points of the unit cube."""
+        columns = [dimension.encode(values[:, i]) for i, dimension in enumerate(self.dimensions)]
+        return np.clip(np.column_stack(columns), 0.0, 1.0)

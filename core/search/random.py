@@ -1,0 +1,15 @@
+"""Random search: the yardstick for the others."""
+
+from dataclasses import dataclass
+
+from ..arrays import Floats
+from .optimizer import Optimizer
+
+
+@dataclass
+class Random(Optimizer):
+    def ask(self) -> Floats:
+        return self.terrain.sample(self.terrain.population_size(500))
+
+    def tell(self, losses: Floats) -> None:
+        """Random draws learn nothing."""
