@@ -16,7 +16,7 @@ class Evolution(Optimizer):
     """Mu. By default, sized to the budget and the number of genes."""
     pressure: int = 7
     """Children for each parent."""
-    first_steps: tuple[float, float] = (0.05, 0.15)
+    first_steps: tuple[float, float] = (0.1, 0.2)
     """The range of the first step sizes, as shares of each gene's range. A warm start takes its spread instead."""
     own_rate: float | None = None
     """Tau, at which each step size mutates by itself. By default the usual 1 / sqrt(2 sqrt(n))."""
@@ -29,7 +29,7 @@ class Evolution(Optimizer):
         self.mu = self.parents or math.ceil(default_brood / self.pressure)
         self.brood = self.parents * self.pressure if self.parents else default_brood
         self.rates = (1 / math.sqrt(2 * n), self.own_rate or 1 / math.sqrt(2 * math.sqrt(n)))
-        self.genes = terrain.first_population(self.mu)
+        self.genes = terrain.first_population(self.parents or self.brood)
         low, high = self.first_steps if terrain.spread is None else (terrain.spread, terrain.spread)
         self.steps = terrain.rng.uniform(low, high, self.genes.shape)
         self.settled = False
@@ -39,7 +39,8 @@ class Evolution(Optimizer):
 
     def tell(self, losses: Floats) -> None:
         ranked = losses.argsort()
-        if self.tolerance is not None and len(losses) > self.mu:
+        # Among discrete candidates, equal losses only mean that many children were the same.
+        if self.tolerance is not None and len(losses) == self.brood and math.isinf(self.terrain.space.size):
             best, middle = float(losses[ranked[0]]), float(losses[ranked[len(losses) // 2]])
             self.settled = middle - best <= self.tolerance * abs(best)
         survivors = ranked[: self.mu]  # comma selection: the parents are not among them

@@ -13,11 +13,11 @@ class Firefly(Optimizer):
     patience: int | None = 15
     population: int | None = None
     """By default, sized to the budget."""
-    alpha: float = 0.5
+    alpha: float = 0.7
     """The width of the random step."""
-    shrink: float = 0.9
+    shrink: float = 0.85
     """Multiplies `alpha` after each generation."""
-    beta0: float = 0.8
+    beta0: float = 1.0
     """The attraction at no distance."""
     gamma: float | None = None
     """How fast attraction fades with distance. By default, one over the number of dimensions."""

@@ -36,8 +36,8 @@ class Terrain:
         return points
 
     def population_size(self, most: int) -> int:
-        """About as many members as the budget then allows generations."""
-        return min(max(round(self.budget**0.5), 3), most)
+        """About twice as many members as the budget then allows generations."""
+        return min(max(round((2 * self.budget) ** 0.5), 3), most)
 
 
 @dataclass
