@@ -1,0 +1,61 @@
+"""A series' season, by the classical test and decomposition."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+from ..kernels import summing_kernel
+
+_CRITICAL = 1.645  # the normal distribution's 95th percentile
+
+
+def seasonal_indices(z: Floats, period: int) -> Floats:
+    """What each phase of the cycle adds to `z`, whose first step is phase 0. Zeros unless the past shows a season."""
+    if period < 2 or len(z) <= 2 * period or not _has_season(z - z.mean(), period):
+        return np.zeros(period)
+    return _shrunken_indices(np.array(z, dtype=float), period)
+
+
+@summing_kernel
+def _has_season(centred: Floats, period: int) -> bool:
+    """Whether the autocorrelation a cycle apart stands out from Bartlett's standard error."""
+    total = correlation = squares = 0.0
+    for lag in range(period + 1):
+        early, late, product = centred[: len(centred) - lag], centred[lag:], 0.0
+        for t in range(len(early)):
+            product += early[t] * late[t]
+        if lag == 0:
+            total = product
+        else:
+            squares += correlation**2
+            correlation = product / total
+    return abs(correlation) > _CRITICAL * math.sqrt((1 + 2 * squares) / len(centred))
+
+
+@summing_kernel
+def _shrunken_indices(z: Floats, period: int) -> Floats:
+    """Each phase's mean distance from the centred moving average, less the share that noise would explain."""
+    half, rows = period // 2, len(z) - period // 2 * 2
+    indices, counts = np.zeros(period), np.zeros(period)
+    squares, phase = 0.0, half
+    for t in range(half, len(z) - half):
+        cycle = 0.0 if period % 2 else -(z[t - half] + z[t + half]) / 2
+        for k in range(t - half, t + half + 1):
+            cycle += z[k]
+        distance = z[t] - cycle / period
+        indices[phase] += distance
+        counts[phase] += 1
+        squares += distance**2
+        phase = phase + 1 if phase + 1 < period else 0
+    mean = signal = 0.0
+    for phase in range(period):
+        indices[phase] /= counts[phase]
+        mean += indices[phase] / period
+        squares -= counts[phase] * indices[phase] ** 2
+    for phase in range(period):
+        signal += counts[phase] * (indices[phase] - mean) ** 2 / (period - 1)
+    noise = max(squares, 0.0) / (rows - period)
+    for phase in range(period):
+        indices[phase] = (indices[phase] - mean) * (1 - noise / signal) if signal > noise else 0.0
+    return indices
