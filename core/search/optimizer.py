@@ -46,7 +46,7 @@ class Optimizer(ABC):
 
     terrain: Terrain
     generations: int | None = None
-    """The runner stops after this many, the first population included."""
+    """The runner stops after this many, the first population included. By default, when nothing new is left."""
     patience: int | None = None
     """The runner stops after this many generations without a better best."""
 

@@ -22,7 +22,7 @@ def run_search(problem: Problem, search: str | Search, *, seed: int, n_jobs: int
     run = _Run(problem, n_jobs, remember=problem.costly or optimizer.revisits or problem.space.size < math.inf)
     if problem.start is not None and len(problem.start):
         run.score(np.array(problem.start, dtype=float))
-    while not run.spent:
+    while run.evaluations < problem.budget:
         run.generation += 1
         optimizer.tell(run.score(problem.space.decode(optimizer.ask())))
         if run.stops(optimizer):
@@ -49,17 +49,13 @@ class _Run:
         self.trials: list[Trial] = []
         self.failure = ""
 
-    @property
-    def spent(self) -> bool:
-        return self.evaluations >= min(self.problem.budget, self.problem.space.size)
-
     def stops(self, optimizer: Optimizer) -> bool:
-        return (
-            optimizer.converged
-            or self.generation == optimizer.generations
-            or self.generation - self.last_gain == optimizer.patience
-            or self.generation - self.last_evaluation >= _MOST_IDLE_GENERATIONS
-        )
+        if optimizer.converged or self.generation - self.last_gain == optimizer.patience:
+            return True
+        if optimizer.generations is not None:
+            return self.generation >= optimizer.generations
+        idle = self.generation - self.last_evaluation
+        return self.evaluations >= self.problem.space.size or idle >= _MOST_IDLE_GENERATIONS
 
     def score(self, candidates: Floats) -> Floats:
         """A loss for each candidate. Those beyond the budget count as failed."""

@@ -14,6 +14,7 @@ from staplecast.flows.cli.console import explained_failures
 COMMANDS: dict[str, str] = {
     # command: module
     "read": "read",
+    "paper": "paper",
 }
 
 
