@@ -1,1 +1,1 @@
-"""Price sources, one module each."""
+"""One module a kind of source. Each yields batches of prices, and touches no history."""

@@ -1,7 +1,87 @@
-"""The [[sources]] tables."""
+"""The [[sources]] tables: where new prices come from."""
 
-from .section import Section
+import re
+from datetime import date
+from typing import Annotated, Literal
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from .read import ReadSettings
+from .section import AnchoredPath, Section
 
 
-class Source(Section):
-    pass
+def _web_address(address: str) -> str:
+    parts = urlsplit(address)
+    if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0 or not address.isprintable():
+        raise ValueError("give an address that starts with http:// or https://")
+    return address
+
+
+def _texts(value: object) -> object:
+    """One name or id stands for a list of one."""
+    values = value if isinstance(value, list | tuple) else [value]
+    return [str(item) if isinstance(item, int) else item for item in values]
+
+
+def _region_code(region: str) -> str:
+    if region and not re.fullmatch(r"[a-z]+(kota|kab)", region):
+        raise ValueError("give the site's code, such as malangkota or kedirikab, or leave it out for all East Java")
+    return region
+
+
+WebAddress = Annotated[str, AfterValidator(_web_address)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_texts)]
+
+
+class HttpLimits(Section):
+    timeout: float = Field(default=60, gt=0, le=3600)
+    """Seconds of silence after which a request is given up."""
+    pause: float = Field(default=2, ge=0, le=3600)
+    """Seconds between requests. It doubles with each retry."""
+    retries: int = Field(default=3, ge=0, le=10)
+    max_megabytes: float = Field(default=200, gt=0, le=512)
+
+
+class FilesSource(Section):
+    kind: Literal["files"]
+    path: AnchoredPath
+    """A file, an inbox folder, or a pattern with `*`."""
+    read: ReadSettings | None = None
+    """Replaces keys of [read] for this source."""
+
+
+class UrlSource(HttpLimits):
+    kind: Literal["url"]
+    url: WebAddress
+    name: str | None = None
+    """Stands for the file's name, in messages and in the name of a series that has no other."""
+    read: ReadSettings | None = None
+
+
+class Feed(HttpLimits):
+    """A site that is asked for a range of dates."""
+
+    commodities: Names = ()
+    """By default, all."""
+    start: date | None = Field(default=None, ge=date(2000, 1, 1))
+    reread_days: int = Field(default=5, ge=0, le=366)
+    """Days before the newest price that are fetched again, for revisions."""
+
+
+class PihpsSource(Feed):
+    kind: Literal["pihps"]
+    provinces: Names = Field(default=("national",), min_length=1)
+    price_type: Literal["traditional", "modern", "wholesale", "producer"] = "traditional"
+    base_url: WebAddress = "https://www.bi.go.id/hargapangan/WebSite/TabelHarga"
+
+
+class SiskaperbapoSource(Feed):
+    kind: Literal["siskaperbapo"]
+    region: Annotated[str, AfterValidator(_region_code)] = ""
+    markets: Names = ()
+    """By default, the region's average."""
+    base_url: WebAddress = "https://siskaperbapo.jatimprov.go.id"
+
+
+Source = Annotated[FilesSource | UrlSource | PihpsSource | SiskaperbapoSource, Field(discriminator="kind")]

@@ -1,1 +1,1 @@
-"""The workspace and its Parquet files."""
+"""The workspace: its files, the way that they change, and their format."""

@@ -14,6 +14,14 @@ from staplecast.flows.cli.console import explained_failures
 COMMANDS: dict[str, str] = {
     # command: module
     "read": "read",
+    "init": "init",
+    "run": "run",
+    "refresh": "run",
+    "serve": "serve",
+    "correct": "history",
+    "rename": "history",
+    "drop": "history",
+    "undo": "history",
     "paper": "paper",
 }
 

@@ -1,0 +1,87 @@
+"""What needs attention: sources that failed, data that has stopped, and likely spikes."""
+
+import logging
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..feeds.batch import Failure, SourceError
+from ..feeds.web import Web
+from ..prices.calendars import Calendar
+from ..settings.sources import HttpLimits
+from ..store.workspace import DELIVERED
+from .job import Job
+
+log = logging.getLogger(__name__)
+_LINES = 20  # of a webhook's text, which chat services limit
+
+
+class Alert(NamedTuple):
+    kind: str
+    unique_id: str
+    """For a source, its name."""
+    ds: date
+    """The day of the failure, the last date with a price, or the horizon's date."""
+    value: float
+    """The steps missed, or the chance of a spike."""
+    message: str
+
+
+def find_alerts(job: Job, summary: pd.DataFrame, quality: pd.DataFrame) -> pd.DataFrame:
+    limits = job.settings.refresh
+    alerts = [
+        *(Alert("source", failure.source, job.today, np.nan, str(failure)) for failure in job.failures),
+        *_spikes(summary, limits.spike_alert),
+        *(() if job.sample else _stale(quality, job.today, limits.stale_after)),
+    ]
+    types = {"kind": "str", "unique_id": "str", "ds": "datetime64[us]", "value": "float64", "message": "str"}
+    return pd.DataFrame(alerts, columns=list(types)).astype(types)
+
+
+def deliver(job: Job, alerts: pd.DataFrame) -> None:
+    """Send the webhook each alert once, for as long as it lasts. One that fails to go is sent by the next run."""
+    if not (webhook := job.settings.refresh.webhook) or job.sample:
+        return
+    keys = alerts["kind"] + ":" + alerts["unique_id"]
+    delivered = job.workspace.json(DELIVERED, [])
+    if len(new := alerts[~keys.isin(delivered)]):
+        try:
+            with Web(HttpLimits(timeout=20, pause=1, retries=2, max_megabytes=1)) as web:
+                web.fetch("POST", webhook, json=_payload(new))
+        except SourceError as error:
+            job.failures.append(Failure("The webhook", str(error)))
+            return
+        log.info("Alerts sent to the webhook: %d.", len(new))
+    if list(keys) != delivered:
+        with job.workspace.transaction() as transaction:
+            transaction.put_json(DELIVERED, list(keys))
+
+
+def _spikes(summary: pd.DataFrame, least: float) -> Iterator[Alert]:
+    for row in summary[summary["spike_chance"] >= least].sort_values("spike_chance", ascending=False).itertuples():
+        rise = f"a {row.spike_chance:.0%} chance of a rise of {row.spike_threshold:.0%} or more by {row.ds.date()}"
+        yield Alert("spike", row.unique_id, row.ds, row.spike_chance, f"{row.unique_id}: {rise}")
+
+
+def _stale(quality: pd.DataFrame, today: date, least: int) -> Iterator[Alert]:
+    for code, rows in quality.groupby("calendar"):
+        calendar, now = Calendar.parse(code), np.array([today], dtype="datetime64[D]")
+        current = calendar.steps(now)
+        latest_due = current - (calendar.dates(current) >= now)  # today's own price may still come
+        missed = latest_due - calendar.steps(rows["last_ds"].to_numpy().astype("datetime64[D]"))
+        for name, last, steps in zip(rows["unique_id"], rows["last_ds"], missed, strict=True):
+            if steps >= least:
+                yield Alert("stale", name, last, steps, f"{name}: no price since {last.date()} ({steps:,} missed)")
+
+
+def _payload(alerts: pd.DataFrame) -> dict[str, object]:
+    lines = ["staplecast alerts:", *alerts["message"][:_LINES]]
+    if len(alerts) > _LINES:
+        lines.append(f"and {len(alerts) - _LINES:,} more")
+    rows = alerts.assign(ds=alerts["ds"].dt.strftime("%Y-%m-%d")).astype(object)
+    # Chat services read <...> as a link or a call to everybody.
+    text = "\n".join(lines).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return {"text": text, "alerts": rows.where(rows.notna(), None).to_dict("records")}

@@ -1,0 +1,82 @@
+"""`staplecast run` and `staplecast refresh`: the two flows, once."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from staplecast.flows.cli.console import say
+from staplecast.flows.cli.options import Options, forecast_flags, with_options, workspace_flags
+from staplecast.flows.cli.read import read_flags
+
+if TYPE_CHECKING:
+    from staplecast.core.pipeline.job import Job
+
+OptionalFiles = Annotated[
+    list[Path] | None,
+    typer.Argument(metavar="[FILE...]", help="Files, folders or patterns. [default: the configured sources]"),
+]
+AcceptUnits = Annotated[bool, typer.Option("--accept-units", help="Import prices that look like another unit.")]
+_SMALL_FILES = 2_000_000  # bytes
+_ALERTS_SHOWN = 12
+
+
+@with_options(workspace_flags, forecast_flags, read_flags)
+def run(options: Options, files: OptionalFiles = None, accept_units: AcceptUnits = False) -> None:
+    """Add prices to a workspace, search, backtest and publish. With no file or source, use the synthetic sample."""
+    _start(options, files or [], refresh=False, accept_units=accept_units)
+
+
+@with_options(workspace_flags, forecast_flags, read_flags)
+def refresh(options: Options, files: OptionalFiles = None, accept_units: AcceptUnits = False) -> None:
+    """Fetch what is new, update the stored models and publish: the daily flow, once."""
+    _start(options, files or [], refresh=True, accept_units=accept_units)
+
+
+def _start(options: Options, files: list[Path], *, refresh: bool, accept_units: bool) -> None:
+    from staplecast.core.pipeline.job import Job, PartialFailureError
+
+    job = Job(options.load(), files, refresh=refresh)
+    _fail_early(job)
+
+    from staplecast.flows.daily_refresh import daily_refresh
+    from staplecast.flows.run_all import run_all
+    from staplecast.flows.server import any_server
+
+    try:
+        with any_server():
+            (daily_refresh if refresh else run_all)(files, options.config, options.overrides, accept_units)
+    except PartialFailureError:
+        _show(job)
+        raise
+    _show(job)
+
+
+def _fail_early(job: "Job") -> None:
+    """Find the common mistakes before the wait for Prefect's server."""
+    from staplecast.core.prices.reading import read_tables
+    from staplecast.core.stages import tuning_key
+    from staplecast.core.store.workspace import MARKER, open_workspace
+
+    if job.workspace.has(MARKER):
+        with open_workspace(job.workspace.root):
+            pass
+    sizes = [file.stat().st_size for file in job.files if file.is_file()]
+    if job.files and sum(sizes) < _SMALL_FILES and not any(file.is_dir() for file in job.files):
+        with warnings.catch_warnings(action="ignore"):  # the run gives them
+            read_tables(job.files, job.settings.read, job.settings.forecast.drivers)
+    tuning_key(job.settings.forecast)
+
+
+def _show(job: "Job") -> None:
+    from staplecast.core.store.published import table_file
+    from staplecast.flows.cli.tables import print_summary
+
+    print_summary(job.workspace.table(table_file("summary")))
+    alerts = job.workspace.table(table_file("alerts")).query("kind != 'source'")
+    for message in alerts["message"][:_ALERTS_SHOWN]:
+        say(f"Alert: {message}")
+    if len(alerts) > _ALERTS_SHOWN:
+        say(f"The report has {len(alerts) - _ALERTS_SHOWN:,} more alerts.")
+    say(f"The {'synthetic sample' if job.sample else 'history'} and its forecasts are in {job.workspace.root}")

@@ -1,0 +1,26 @@
+"""The daily flow: new prices in, and forecasts out of the stored models."""
+
+from pathlib import Path
+from typing import Any
+
+from prefect import flow
+
+from staplecast.flows.running import started
+from staplecast.tasks.stages import evaluate, ingest, lag_window, normalize, optimize, publish
+
+
+@flow
+def daily_refresh(
+    files: list[Path] | None = None,
+    config: Path | None = None,
+    overrides: dict[str, Any] | None = None,
+    accept_units: bool = False,
+) -> Path:
+    """Take in what is new, update the models, search again only where it is due, and publish.
+
+    `overrides` is shaped like the settings file `config`. Returns the workspace's folder.
+    """
+    with started(files, config, overrides, refresh=True, accept_units=accept_units) as job:
+        windows = lag_window(job, normalize(job, ingest(job)))
+        publish(job, evaluate(job, optimize(job, windows)))
+    return job.workspace.root

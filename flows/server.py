@@ -1,0 +1,114 @@
+"""The Prefect server that a command talks to: the configured one, a temporary one, or a local one that lasts."""
+
+import logging
+import os
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+import httpx
+from prefect import get_client
+from prefect.settings import (
+    PREFECT_API_URL,
+    PREFECT_CLIENT_MAX_RETRIES,
+    PREFECT_SERVER_EPHEMERAL_ENABLED,
+    get_current_settings,
+    temporary_settings,
+)
+
+from staplecast.core.errors import StaplecastError
+
+log = logging.getLogger(__name__)
+_HOST = "127.0.0.1"
+_START_UP = 180  # seconds
+
+
+@contextmanager
+def any_server() -> Iterator[None]:
+    """The configured server, else Prefect's temporary one. Prefect's own lines stay off the terminal."""
+    _mute_console()
+    with temporary_settings({PREFECT_SERVER_EPHEMERAL_ENABLED: True}):
+        if get_current_settings().api.url:
+            _check_configured()
+        else:
+            _start_temporary()
+        yield
+
+
+@contextmanager
+def lasting_server(port: int) -> Iterator[None]:
+    """The configured server, else one on loopback for as long as the block runs. Only these fire schedules."""
+    if get_current_settings().api.url:
+        _check_configured()
+        yield
+        return
+    _check_free(port)
+    url = f"http://{_HOST}:{port}"
+    log.info("Starting a Prefect server at %s.", url)
+    command = [sys.executable, "-m", "uvicorn", "--factory", "prefect.server.api.server:create_app"]
+    options = ["--host", _HOST, "--port", str(port), "--log-level", "error"]
+    server = subprocess.Popen([*command, *options], env=os.environ | {"PREFECT_API_URL": f"{url}/api"})
+    try:
+        _wait_for(server, f"{url}/api/health")
+        with temporary_settings({PREFECT_API_URL: f"{url}/api"}):
+            yield
+    finally:
+        server.terminate()
+        try:
+            server.wait(timeout=20)
+        except subprocess.TimeoutExpired:
+            server.kill()
+
+
+def _mute_console() -> None:
+    """Failures reach the user as one explained line, and the server's copy of the log keeps the details."""
+    for handler in logging.getLogger().handlers:
+        if handler.name == "console":
+            handler.setLevel(logging.CRITICAL)
+
+
+def _start_temporary() -> None:
+    log.info("Starting Prefect's temporary server, which takes some seconds.")
+    try:
+        get_client(sync_client=True)
+    except RuntimeError as error:
+        raise StaplecastError(
+            f"Prefect's temporary server did not start: {error} Set PREFECT_HOME to a new folder and try again. "
+            "`staplecast forecast` needs no server."
+        ) from None
+
+
+def _check_configured() -> None:
+    with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}), get_client(sync_client=True) as client:
+        error = client.api_healthcheck()
+    if error:
+        host = urlsplit(str(get_current_settings().api.url)).netloc.rpartition("@")[2]
+        raise StaplecastError(
+            f"The Prefect server at {host} does not answer ({error}). Start it with `prefect server start`, "
+            "or unset PREFECT_API_URL (also with `prefect config unset`) to do without it."
+        )
+
+
+def _check_free(port: int) -> None:
+    with socket.socket() as probe:
+        if probe.connect_ex((_HOST, port)) == 0:
+            raise StaplecastError(
+                f"Port {port} is in use. Choose another with --port, or if a Prefect server is there, "
+                f"set PREFECT_API_URL to http://{_HOST}:{port}/api."
+            )
+
+
+def _wait_for(server: "subprocess.Popen[bytes]", health: str) -> None:
+    deadline = time.monotonic() + _START_UP
+    while server.poll() is None and time.monotonic() < deadline:
+        try:
+            httpx.get(health, trust_env=False).raise_for_status()
+        except httpx.HTTPError:
+            time.sleep(0.3)
+        else:
+            return
+    raise StaplecastError("The Prefect server did not start. Run `prefect server start` to see why.")
