@@ -34,7 +34,8 @@ def save(source: str, findings: Findings, folder: Path) -> list[Path]:
     """Write a CSV file for each table, and one page of all the plots that needs no network."""
     folder.mkdir(parents=True, exist_ok=True)
     files = {
-        re.sub(r"\W+", "-", table.title.lower()).strip("-") + ".csv": _table_csv(table) for table in findings.tables
+        re.sub(r"\W+", "-", table.title.lower().replace("'", "")).strip("-") + ".csv": _table_csv(table)
+        for table in findings.tables
     }
     if findings.plots:
         plots = [
@@ -54,7 +55,7 @@ def _table_text(table: Table) -> str:
         return f"{value:%Y-%m-%d}" if isinstance(value, pd.Timestamp) else printable(str(value))
 
     frame, title = table.frame, table.title
-    if "series" in frame and len(frame) > 1 and frame["series"].nunique() == 1:
+    if "series" in frame and frame["series"].nunique() == 1:
         frame, title = frame.drop(columns="series"), f"{title} ({cell(frame['series'].iloc[0])})"
     cells = frame.astype(object).map(cell, na_action="ignore").fillna("")
     return f"{title}\n{cells.to_string(index=False) if len(cells) else 'None.'}"

@@ -12,7 +12,7 @@ from .optimizer import Optimizer, Search, Terrain
 from .problem import Outcome, Problem, Trial
 from .registry import search_named
 
-_CHUNKS_PER_WORKER = 8  # candidates differ in cost, so one chunk each would leave workers idle
+_CHUNKS_PER_WORKER = 16  # candidates differ in cost, so one chunk each would leave workers idle
 _MOST_IDLE_GENERATIONS = 100  # in a row, with nothing that the memo did not know
 
 
