@@ -1,0 +1,123 @@
+"""One ARIMA model: its maximum-likelihood fit and its forecasts."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from .descent import constrain, descend
+from .likelihood import innovations, polynomials_of, recur
+from .order import Order
+from .starts import far_starts, near_starts, unconstrain
+
+_ROUGH, _FINE = 0.02, 0.001  # the gains in AIC at which a descent stops
+_MOST_STEPS = 60
+_SMALL_ORDER = 4  # up to this p + q, the far starts are cheap enough to try
+_OFF_THE_EDGE = 1.5  # tanh is flat beyond this, and a descent that strays there may not come back
+_LEAST_SPREAD = 1e-100
+_ROOT_MARGIN = 0.99
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """An order and its coefficients: AR, MA, seasonal AR, seasonal MA and the constant, in statsmodels' signs."""
+
+    order: Order
+    coefficients: Floats
+
+    @property
+    def drift(self) -> float:
+        """The trend a step that the constant gives a series that is differenced once."""
+        order = self.order
+        return float(self.coefficients[-1]) / order.lost if order.constant and order.d + order.D == 1 else 0.0
+
+    def forecast(self, y: Floats, origins: Ints, horizon: int) -> Floats:
+        """The expected `y` at each step after each origin, as origins x horizon, from one pass of the filter."""
+        order, lost = self.order, self.order.lost
+        w, ar = order.difference(y), polynomials_of(self.coefficients, order.shape)[0]
+        states = np.zeros((len(w) + 1, len(ar) - 1))
+        innovations(w, self.coefficients, order.shape, np.zeros(len(w)), states)
+        paths = np.zeros((len(origins), lost + horizon))
+        paths[:, lost : lost + states.shape[1]] = states[origins + 1 - lost, :horizon]
+        recur(paths, ar, lost)
+        paths += self.coefficients[-1] if order.constant else 0.0
+        paths[:, :lost] = y[origins[:, None] + np.arange(1 - lost, 1)]
+        recur(paths, order.differencing(), lost)
+        return paths[:, lost:]
+
+    def one_step_errors(self, y: Floats) -> Floats:
+        """Each value less its forecast from the step before. Zero for those that differencing uses up."""
+        first = max(self.order.lost, 1)
+        return np.append(np.zeros(first), y[first:] - self.forecast(y, np.arange(first - 1, len(y) - 1), 1)[:, 0])
+
+    def scored(self, y: Floats) -> "Fit":
+        """With its exact likelihood on `y`, at the best variance."""
+        w = self.order.difference(y)
+        errors = np.zeros(len(w))
+        log_determinant = innovations(w, self.coefficients, self.order.shape, errors, np.zeros((0, 0)))
+        variance = max(float(errors @ errors) / len(w), _LEAST_SPREAD**2)
+        log_likelihood = -0.5 * (len(w) * (math.log(2 * math.pi * variance) + 1) + log_determinant)
+        return Fit(self.order, self.coefficients, errors, variance, log_likelihood)
+
+    def clear_of_unit_circle(self) -> bool:
+        """Roots near it make forecasts erratic. The seasonal MA is exempt: there, one only means a fixed season."""
+        return all(_largest_inverse_root(block) < _ROOT_MARGIN for block in self.order.blocks(self.coefficients)[:3])
+
+
+@dataclass(frozen=True)
+class Fit(Estimate):
+    residuals: Floats
+    """The one-step errors of the differenced series, each scaled to the variance of a shock."""
+    variance: float
+    log_likelihood: float
+
+    @property
+    def aic(self) -> float:
+        return 2 * (self.order.size + 1) - 2 * self.log_likelihood
+
+    @property
+    def aicc(self) -> float:
+        """AIC with the correction for a short series."""
+        count = self.order.size + 1
+        return self.aic + 2 * count * (count + 1) / max(len(self.residuals) - count - 1, 0.1)
+
+
+def fit_arima(y: Floats, order: Order, *, quick: bool = False, start: Floats | None = None) -> Fit:
+    """Maximise the exact likelihood. The result depends only on the arguments.
+
+    `quick` tries fewer starts and stops sooner, which is enough to rank orders. With `start`, the
+    coefficients of an earlier fit, only that start is tried.
+    """
+    w = order.difference(y)
+    centre = float(w.mean()) if order.constant else 0.0
+    spread = math.sqrt(float((w - centre) @ (w - centre)) / len(w))
+    shift, scale = np.zeros(order.size), np.ones(order.size)
+    if order.constant:
+        shift[-1], scale[-1] = centre, spread
+    if spread < _LEAST_SPREAD or order.size == order.constant:
+        return Estimate(order, shift).scored(y)
+    w = (w - centre) / spread
+    if start is not None:
+        free = _best_descent(w, order, [unconstrain((start - shift) / scale, order, limit=0.999)], _ROUGH)
+    else:
+        free = _best_descent(w, order, near_starts(w, order), _ROUGH) if quick else _careful_descent(w, order)
+    return Estimate(order, shift + scale * constrain(free, order.shape)).scored(y)
+
+
+def _careful_descent(w: Floats, order: Order) -> Floats:
+    small = order.p + order.q <= _SMALL_ORDER
+    free = _best_descent(w, order, near_starts(w, order) + (far_starts(w, order) if small and order.q else []), _ROUGH)
+    if not small:
+        return free
+    inside = np.clip(free, -_OFF_THE_EDGE, _OFF_THE_EDGE)
+    return _best_descent(w, order, [free] if (inside == free).all() else [free, inside], _FINE)
+
+
+def _best_descent(w: Floats, order: Order, starts: list[Floats], tolerance: float) -> Floats:
+    shape = order.shape
+    return starts[int(np.argmin([descend(w, free, shape, tolerance, _MOST_STEPS) for free in starts]))]
+
+
+def _largest_inverse_root(block: Floats) -> float:
+    return float(np.abs(block if len(block) < 2 else np.roots(np.append(1.0, -block))).max(initial=0.0))

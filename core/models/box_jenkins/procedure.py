@@ -1,0 +1,63 @@
+"""Difference, identify, estimate, choose, overfit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats
+from ..arima.fit import Fit, fit_arima
+from ..arima.order import Order
+from ..arima.stationarity import ADF_5_PER_CENT, adf_statistic
+from .identify import Correlations
+
+MIN_STEPS = 24
+_CRITICAL_T = 1.96
+StandardErrors = Callable[[Fit, Floats], Floats]
+"""From a fit and its series, one for each coefficient."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    fit: Fit
+    standard_errors: Floats
+    sources: list[str]
+
+    @property
+    def t_values(self) -> Floats:
+        return self.fit.coefficients / np.maximum(self.standard_errors, 1e-12)
+
+    @property
+    def significant(self) -> bool:
+        """Whether every AR and MA coefficient is, at 5%."""
+        return bool((np.abs(self.t_values[: self.fit.order.p + self.fit.order.q]) > _CRITICAL_T).all())
+
+
+@dataclass(frozen=True)
+class Analysis:
+    correlations: Correlations
+    candidates: list[Candidate]
+    tentative: Candidate
+    overfits: list[Candidate]
+    chosen: Candidate
+
+
+def box_jenkins(y: Floats, standard_errors: StandardErrors, *, most_d: int = 2, quick: bool = False) -> Analysis:
+    """The tentative model has the least AIC among the significant candidates, or among all if none is."""
+    d = next((d for d in range(most_d) if adf_statistic(np.diff(y, d)) < ADF_5_PER_CENT), most_d)
+
+    def estimate(p: int, q: int, sources: list[str]) -> Candidate:
+        fit = fit_arima(y, Order.classic(p, d, q), quick=quick)
+        return Candidate(fit, standard_errors(fit, y), sources)
+
+    correlations = Correlations.of(np.diff(y, d))
+    candidates = [estimate(*order, sources) for order, sources in correlations.candidates().items()]
+    tentative = _best(candidates)
+    p, q = tentative.fit.order.p, tentative.fit.order.q
+    overfits = [estimate(p + 1, q, ["overfit"]), estimate(p, q + 1, ["overfit"])]
+    better = [each for each in overfits if each.significant and each.fit.aic < tentative.fit.aic]
+    return Analysis(correlations, candidates, tentative, overfits, _best(better) if better else tentative)
+
+
+def _best(candidates: list[Candidate]) -> Candidate:
+    return min(candidates, key=lambda each: (not each.significant, each.fit.aic))
