@@ -12,12 +12,12 @@ class Tuned:
     models: pd.DataFrame
     """A row for each series and model.
 
-    unique_id (empty for a model pooled over a calendar), calendar, model, search, searched_on (the data's date
-    at the search), since (the first origin that it serves), fitted_until, params (JSON), failure (why it is
-    not used; else empty).
+    unique_id (empty for a model pooled over a calendar), calendar, model, search, basis (the scaling that it
+    rests on), searched_on (the data's date at the search), tested_from (the series' first origin), since (the
+    first origin that this tuning serves), fitted_until, params (JSON), failure (why it is not used; else empty).
     """
     ledger: pd.DataFrame
-    """What each model forecast at earlier origins: unique_id, calendar, model, origin, changes (a list by step)."""
+    """The scaled changes that models forecast at earlier origins: unique_id, calendar, model, origin, step_1, ..."""
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class Series:
     """Steps in the calendar's short cycle: the week of daily data, the year of monthly or quarterly data; else 1."""
     features: dict[str, Floats] = field(default_factory=dict)
     """The lag window: recent changes, deviations from rolling medians and more, in units of `scale`."""
+    curves: dict[str, tuple[Floats, Ints]] = field(default_factory=dict)
+    """What the calendar leads one to expect: a curve that runs past the end, and where to read it by step ahead."""
 
     def __len__(self) -> int:
         return len(self.z)

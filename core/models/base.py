@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from ..arrays import Floats, Ints
+from ..features.panel import Panel
 from ..features.series import Series
 from ..search.problem import Tuner
 
@@ -47,3 +48,17 @@ class Model(ABC):
         Origins ascend, and none precedes the end of the past that `params` were fitted on. The row of an
         origin must not depend on anything after it, nor on which other origins are asked for.
         """
+
+
+@dataclass(frozen=True)
+class PooledModel(ABC):
+    """A model that learns from all the series of a calendar at once, with fixed settings."""
+
+    effort: float = 1.0
+
+    @abstractmethod
+    def fit(self, past: Panel, seed: int) -> Params: ...
+
+    @abstractmethod
+    def forecast(self, panel: Panel, params: Params, origins: Ints) -> dict[str, Floats]:
+        """Changes in `z`, as origins x series x horizon, under the key "". Other keys hold other quantiles."""

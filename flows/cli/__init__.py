@@ -12,8 +12,9 @@ import typer
 from staplecast.flows.cli.console import explained_failures
 
 COMMANDS: dict[str, str] = {
-    # command: module
     "read": "read",
+    "forecast": "forecast",
+    "backtest": "forecast",
     "init": "init",
     "run": "run",
     "refresh": "run",

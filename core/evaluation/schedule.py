@@ -1,0 +1,47 @@
+"""When the replay forecasts and refits. Both fall on fixed steps of the calendar, so that updating day by day
+and catching up at once do the same work and give the same numbers."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Ints
+from ..features.panel import Panel
+
+_TRAINING_SHARE = 0.6  # of a short series, kept before its first origin
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Steps are numbered by the calendar."""
+
+    last: int
+    window: int
+    """How far back the origins reach."""
+    stride: int
+    refit_every: int
+
+    @classmethod
+    def of(cls, panel: Panel) -> "Schedule":
+        per_year = panel.calendar.per_year
+        window, stride, refit_every = (
+            (270, 3, 91) if panel.calendar.daily else (104, 1, 26) if per_year > 12 else (48, 1, 12)
+        )
+        if per_year < 12:
+            window, refit_every = 20, 4
+        stretch = math.ceil(3 * panel.horizon / window) if panel.horizon > 18 else 1
+        return cls(panel.first_step + len(panel) - 1, window * stretch, stride * stretch, refit_every * stretch)
+
+    def first_origin(self, start: int) -> int:
+        """For a series that begins at `start`. Its searches see nothing later."""
+        return max(self.last - self.window, start + math.ceil(_TRAINING_SHARE * (self.last - start)))
+
+    def origins(self, earliest: int) -> Ints:
+        """Those of the replay, and then the latest step, from which the published forecast is made."""
+        first = max(earliest, self.last - self.window)
+        return np.append(np.arange(first + -first % self.stride, self.last, self.stride), self.last)
+
+    def refits(self, after: int, phase: int) -> range:
+        """The steps after `after` at which coefficients are estimated again. Phases spread that work over the days."""
+        return range(after + 1 + (phase - after - 1) % self.refit_every, self.last + 1, self.refit_every)

@@ -1,0 +1,104 @@
+"""What the calendar leads one to expect: the way a price moved at the same time in earlier years or weeks.
+
+Each expectation is a curve, the running sum of the change expected at every step, which goes on past the
+last price. The change expected from an origin is the curve's rise. Arrays are steps x series.
+"""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Dates, Floats, Ints
+from ..prices.calendars import Calendar
+from ..settings.forecast import Feast
+
+_YEARS = 8
+_WEEKS = 16
+# The days before and after each feast in which prices answer to it. Christmas ends where New Year begins.
+_FEAST_DAYS: dict[Feast, tuple[int, int]] = {
+    "idul_fitri": (45, 28),
+    "idul_adha": (14, 14),
+    "christmas": (21, 3),
+    "new_year": (3, 21),
+}
+_SHORTEST_FEAST_YEAR = 320
+
+
+def season_curves(z: Floats, calendar: Calendar, dates: Dates, feasts: dict[Feast, Dates]) -> dict[str, Floats]:
+    """`dates` has the dates of `z`'s rows, and then those of the steps ahead."""
+    changes = np.full((len(dates), z.shape[1]), np.nan)
+    changes[1 : len(z)] = np.diff(z, axis=0)
+    expected = {}
+    if calendar.per_year >= 2:
+        expected["year"] = _cycle(changes, calendar.per_year, _YEARS, _smoothing(calendar))
+    if calendar.per_year >= 12 and any(len(days) for days in feasts.values()):
+        expected["feast"] = _feast_moves(z, dates, feasts)
+    if calendar.daily and calendar.season > 1:
+        expected["week"] = _cycle(changes, calendar.season, _WEEKS, 1)
+    return {name: np.cumsum(moves, axis=0) for name, moves in expected.items()}
+
+
+def within_reach(curve: str, calendar: Calendar, steps: Ints) -> Ints:
+    """The steps ahead at which to read a curve, so that it rests only on prices known at the origin.
+
+    A cycle of whole steps repeats itself; other curves hold their last value.
+    """
+    if curve == "feast":
+        return np.minimum(steps, math.floor(calendar.per_year * _SHORTEST_FEAST_YEAR / 365.25))
+    period = calendar.season if curve == "week" else calendar.per_year
+    if period == int(period):
+        return steps % int(period)
+    return np.minimum(steps, int(period) - _smoothing(calendar))
+
+
+def days_from(feast: Dates, dates: Dates, far: int = 60) -> Floats:
+    """Days since the nearest date of a feast: negative before it, and `far` when there is none so near."""
+    offsets = np.subtract.outer(dates, feast).astype(int)
+    offsets = np.column_stack([offsets, np.full(len(dates), far)])
+    return np.asarray(offsets[np.arange(len(dates)), np.abs(offsets).argmin(axis=1)], dtype=float)
+
+
+def _smoothing(calendar: Calendar) -> int:
+    """Steps in about a month: the yearly season is no finer than that. Always odd."""
+    return 1 if calendar.per_year == int(calendar.per_year) else 2 * round(calendar.per_year / 24) + 1
+
+
+def _cycle(changes: Floats, period: float, cycles: int, smoothing: int) -> Floats:
+    """The mean change at the same place in earlier cycles, less the trend."""
+    frame = pd.DataFrame(changes)
+    trend = frame.rolling(round(period * cycles), min_periods=round(period)).mean().shift(round(period)).fillna(0)
+    smooth = frame.rolling(smoothing, center=True, min_periods=1).mean().to_numpy()
+    total, count = np.zeros_like(changes), np.zeros_like(changes)
+    for cycle in range(1, cycles + 1):
+        shift = round(cycle * period)
+        earlier = smooth[: max(len(changes) - shift, 0)]
+        total[shift:] += np.nan_to_num(earlier)
+        count[shift:] += ~np.isnan(earlier)
+    return np.asarray((total - count * trend.to_numpy()) / (count + 0.5))
+
+
+def _feast_moves(z: Floats, dates: Dates, feasts: dict[Feast, Dates]) -> Floats:
+    """The mean change over the same days before or after each earlier date of a feast."""
+    days = dates.astype(int)
+    moves = np.zeros((len(days), z.shape[1]))
+
+    def level(on: Ints) -> Floats:
+        at = np.interp(on, days[: len(z)], np.arange(len(z)), left=0)
+        below, share = at.astype(int), (at % 1)[:, None]
+        value = z[below] * (1 - share) + z[np.ceil(at).astype(int)] * share
+        return np.where((on >= days[0])[:, None], value, np.nan)
+
+    for feast, occurrences in feasts.items():
+        before, after = _FEAST_DAYS[feast]
+        held = occurrences.astype(int)
+        for day in held:
+            rows = 1 + np.flatnonzero((days[1:] > day - before) & (days[:-1] < day + after))
+            earlier = held[held <= day - 350][-_YEARS:]
+            if len(rows) and len(earlier):
+                edges = np.clip(days[np.append(rows[0] - 1, rows)] - day, -before, after)
+                if np.diff(days).min() > 7:  # a month's price is its average: move whole steps, not parts of them
+                    edges = days[np.append(rows[0] - 1, rows)] - day
+                seen = np.stack([np.diff(level(edges + then), axis=0) for then in earlier])
+                moves[rows] += np.nansum(seen, axis=0) / ((~np.isnan(seen)).sum(axis=0) + 0.5)
+    return moves

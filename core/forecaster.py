@@ -1,0 +1,119 @@
+"""The pipeline as one Python object, with no server and no workspace."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Self
+
+import pandas as pd
+
+from . import stages
+from .errors import InputError
+from .models.registry import entrants
+from .prices.table import checked_prices, merge_rows
+from .results import Results, Tuned
+from .settings.forecast import ForecastSettings
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """All that a forecaster has learned."""
+
+    prices: pd.DataFrame
+    normalized: stages.Normalized
+    trials: pd.DataFrame
+    tuned: Tuned
+    results: Results
+
+
+def run_stages(prices: pd.DataFrame, settings: ForecastSettings, before: Fitted | None = None) -> Fitted:
+    """With `before`, its models are brought up to date and nothing is searched."""
+    normalized = stages.normalize(prices, settings)
+    windows = stages.lag_window(normalized.clean, settings)
+    optimized = stages.optimize(windows, settings, before.tuned if before else None, search=before is None)
+    evaluated = stages.evaluate(windows, optimized.models, before.tuned.ledger if before else None, settings)
+    return Fitted(prices, normalized, (before or optimized).trials, evaluated.tuned, evaluated.results)
+
+
+class Forecaster:
+    """Tunes, backtests and combines the models for a long table of prices: `unique_id, ds, y`.
+
+    Args:
+        horizon: Steps of each series' own calendar. By default 14 for daily data, 8 for weekly and 6 otherwise.
+        models: Names such as "svr" or "arima:ants". Several are combined, with naive; one alone is used as it is.
+        levels: The intervals, in per cent.
+        effort: "quick", "normal" or "thorough": the searches' budget, in evaluations.
+        country: Whose holidays apply, as an ISO code; None for none.
+        holidays: Dates that replace the country's own, such as {"idul_fitri": ["2027-03-10"]}.
+        drivers: Further columns of the table that may help to predict it.
+        driver_files: Files whose every series is a driver for all prices.
+        spike_threshold: The rise, as a share, whose chance `summary` gives.
+        max_behind: A series whose last price is more steps than this behind the latest date is left out.
+        seed: The same seed gives the same numbers, with any number of workers.
+        n_jobs: Workers; -1 is every core.
+        cluster: The address of a dask scheduler to work on.
+    """
+
+    def __init__(
+        self,
+        horizon: int | None = None,
+        *,
+        models: str | Sequence[str] | None = None,
+        levels: Sequence[int] = (80, 95),
+        effort: str = "normal",
+        country: str | None = "ID",
+        holidays: Mapping[str, Sequence[date | str]] | None = None,
+        drivers: str | Sequence[str] = (),
+        driver_files: Sequence[str | Path] = (),
+        spike_threshold: float = 0.10,
+        max_behind: int = 30,
+        seed: int = 0,
+        n_jobs: int = -1,
+        cluster: str | None = None,
+    ) -> None:
+        given = {name: value for name, value in locals().items() if name != "self"} | {"holidays": holidays or {}}
+        self._settings = ForecastSettings.checked(given, "Forecaster")
+        self._state: Fitted | None = None
+        entrants(self._settings)  # an unknown model is refused now, not after the data is read
+
+    def fit(self, prices: pd.DataFrame) -> Self:
+        """Search each model's settings, and replay the recent past to learn weights and intervals."""
+        self._state = run_stages(checked_prices(prices, self._settings.drivers), self._settings)
+        return self
+
+    def update(self, rows: pd.DataFrame) -> Self:
+        """Take new or revised rows. Coefficients, weights and intervals follow; nothing is searched."""
+        prices = merge_rows(self._fitted.prices, checked_prices(rows, self._settings.drivers))
+        self._state = run_stages(prices, self._settings, self._fitted)
+        return self
+
+    def predict(self) -> pd.DataFrame:
+        """A row for each series and step ahead: unique_id, ds, yhat, lo_80, hi_80, lo_95, hi_95, model, note."""
+        return self._fitted.results.forecasts.copy()
+
+    def summary(self) -> pd.DataFrame:
+        """A row a series: its last price, the forecast at the horizon, the chance of a spike, and the record."""
+        return self._fitted.results.summary.copy()
+
+    def leaderboard(self) -> pd.DataFrame:
+        """Each model's backtest errors on each series, beside naive's, and whether a gain could be luck."""
+        return self._fitted.results.leaderboard.copy()
+
+    def backtest(self) -> pd.DataFrame:
+        """The forecasts that would have been published at earlier origins, beside what happened."""
+        return self._fitted.results.backtest.copy()
+
+    def weights(self) -> pd.DataFrame:
+        """Today's weight of each model, for each series and step ahead."""
+        return self._fitted.results.weights.copy()
+
+    def quality(self) -> pd.DataFrame:
+        """A row a series: its calendar, and the gaps, slips and other faults found in it."""
+        return self._fitted.normalized.quality.copy()
+
+    @property
+    def _fitted(self) -> Fitted:
+        if self._state is None:
+            raise InputError("This Forecaster has no prices yet. Call fit(prices) first.")
+        return self._state
