@@ -25,6 +25,7 @@ _MEANS = np.array([30, 120, 365])
 _KNOTS = 3
 _FOLDS = 3
 _ITERATIONS = 8
+_DEAD_ZONE = 0.08
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,14 @@ class Svr(Model):
             return np.zeros((len(origins), self.horizon))
         distances = squared_distances(_inputs(series, origins), np.array(params["vectors"]))
         matrix = similarity(distances, params["sigma"], params["lambda"])
-        at_knots = (matrix[:, None] * np.array(params["weights"])).sum(axis=2)
+        at_knots = _toward_zero((matrix[:, None] * np.array(params["weights"])).sum(axis=2))
         at_knots *= series.scale[origins, None] * np.sqrt(params["knots"])
         return np.array([np.interp(np.arange(1, self.horizon + 1), params["knots"], row) for row in at_knots])
+
+
+def _toward_zero(moves: Floats) -> Floats:
+    """A sticky price stays exactly where it is, and a sum of kernels is never exactly zero."""
+    return np.asarray(moves - np.clip(moves, -_DEAD_ZONE, _DEAD_ZONE))
 
 
 def _inputs(series: Series, origins: Ints) -> Floats:
@@ -105,6 +111,7 @@ class _Windows:
             for knot, steps in enumerate(self.knots):
                 known = int(self.origins.searchsorted(self.origins[first] - steps, "right"))
                 weights = self.weights(matrix, settings, knot, known).astype(np.float32)
-                errors = self.targets[knot, first:stop] - np.einsum("ij,j->i", matrix[first:stop, :known], weights)
+                forecasts = _toward_zero(np.einsum("ij,j->i", matrix[first:stop, :known], weights))
+                errors = self.targets[knot, first:stop] - forecasts
                 total += float((self.shares[knot, first:stop] * np.abs(errors)).sum())
         return total

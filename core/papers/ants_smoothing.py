@@ -1,6 +1,7 @@
 """The preset `ants-smoothing`: an ant colony picks the weight of simple exponential smoothing."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -59,17 +60,20 @@ def problem(values: Floats, error: str, settings: AntsSettings) -> Problem:
     return Problem(space, squared_errors, settings.ants * settings.iterations)
 
 
+def published_search(settings: AntsSettings) -> partial[Ants]:
+    constants = settings.model_dump(include={"ants", "evaporation"})
+    return partial(Ants, generations=settings.iterations, patience=None, wander=0.0, elitist=False, **constants)
+
+
 def release_colony(task: Problem, settings: AntsSettings) -> Colony:
     """The paper's answer is where the ants end up, so this reads the colony and not the runner's best."""
     colonies: list[Ants] = []
 
-    def published(terrain: Terrain) -> Ants:
-        colonies.append(
-            Ants(terrain, settings.iterations, None, settings.ants, settings.evaporation, wander=0.0, elitist=False)
-        )
+    def watched(terrain: Terrain) -> Ants:
+        colonies.append(published_search(settings)(terrain))
         return colonies[0]
 
-    run_search(task, published, seed=settings.seed)
+    run_search(task, watched, seed=settings.seed)
     ants = colonies[0]
     strongest = task.space.decode(ants.nodes[0][[ants.pheromone[0].argmax()], None])
     return Colony(float(strongest[0, 0]), ants.converged, ants.variances)

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import BeforeValidator, Field
 
 from ..errors import InputError, StaplecastWarning
 from ..settings.section import Section
@@ -22,7 +22,10 @@ def _from_commas(value: object) -> object:
     return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
 
 
-def _as_fractions(shares: tuple[float, ...]) -> tuple[float, ...]:
+def _fractions(parts: int, given: Any) -> tuple[float, ...]:
+    shares = [float(share) for share in (given.split(",") if isinstance(given, str) else given)]
+    if len(shares) != parts:
+        raise ValueError(f"this paper splits a series in {parts}, so give {parts} shares")
     if not all(0 < share < math.inf for share in shares):
         raise ValueError("give each part a positive share")
     return tuple(share / sum(shares) for share in shares)
@@ -32,8 +35,8 @@ Item = TypeVar("Item")
 Several = Annotated[tuple[Item, ...], BeforeValidator(_from_commas), Field(min_length=1)]
 """A setting with one or more values, which the command line gives as `2,3,4`."""
 Count = Annotated[int, Field(gt=0)]
-TwoParts = Annotated[tuple[float, float], BeforeValidator(_from_commas), AfterValidator(_as_fractions)]
-ThreeParts = Annotated[tuple[float, float, float], BeforeValidator(_from_commas), AfterValidator(_as_fractions)]
+TwoParts = Annotated[tuple[float, float], BeforeValidator(lambda given: _fractions(2, given))]
+ThreeParts = Annotated[tuple[float, float, float], BeforeValidator(lambda given: _fractions(3, given))]
 """A split, as fractions or in any other proportion: `0.6,0.2,0.2` or `48,12,12`."""
 
 

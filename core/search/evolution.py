@@ -31,7 +31,7 @@ class Evolution(Optimizer):
         self.rates = (1 / math.sqrt(2 * n), self.own_rate or 1 / math.sqrt(2 * math.sqrt(n)))
         self.genes = terrain.first_population(self.parents or self.brood)
         low, high = self.first_steps if terrain.spread is None else (terrain.spread, terrain.spread)
-        self.steps = terrain.rng.uniform(low, high, self.genes.shape)
+        self.steps: Floats = terrain.rng.uniform(low, high, self.genes.shape)
         self.settled = False
 
     def ask(self) -> Floats:

@@ -42,7 +42,7 @@ class Choice:
 
     def decode(self, unit: Floats) -> Floats:
         count = len(self.options)
-        return np.asarray(self.options, dtype=float)[np.minimum((unit * count).astype(int), count - 1)]
+        return np.asarray(np.take(self.options, np.minimum((unit * count).astype(int), count - 1)), dtype=float)
 
     def encode(self, values: Floats) -> Floats:
         nearest = np.abs(np.subtract.outer(values, self.options)).argmin(axis=-1)
@@ -76,7 +76,7 @@ class Space:
         return len(self.dimensions)
 
     def decode(self, unit: Floats) -> Floats:
-        values = unit * self._widths  # every Real at once: a cheap search decodes thousands of generations
+        values: Floats = unit * self._widths  # every Real at once: a cheap search decodes thousands of generations
         values += self._lows
         for i, dimension in self._nonlinear:
             values[:, i] = dimension.decode(unit[:, i])
@@ -85,4 +85,4 @@ class Space:
     def encode(self, values: Floats) -> Floats:
         """The nearest points of the unit cube."""
         columns = [dimension.encode(values[:, i]) for i, dimension in enumerate(self.dimensions)]
-        return np.clip(np.column_stack(columns), 0.0, 1.0)
+        return np.asarray(np.clip(np.column_stack(columns), 0.0, 1.0))
