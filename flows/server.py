@@ -49,9 +49,12 @@ def lasting_server(port: int) -> Iterator[None]:
     _check_free(port)
     url = f"http://{_HOST}:{port}"
     log.info("Starting a Prefect server at %s.", url)
-    command = [sys.executable, "-m", "uvicorn", "--factory", "prefect.server.api.server:create_app"]
-    options = ["--host", _HOST, "--port", str(port), "--log-level", "error"]
-    server = subprocess.Popen([*command, *options], env=os.environ | {"PREFECT_API_URL": f"{url}/api"})
+    server = subprocess.Popen(
+        [sys.executable, "-m", "prefect", "server", "start", "--host", _HOST, "--port", str(port)],
+        env=os.environ | {"PREFECT_API_URL": f"{url}/api"},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+    )
     try:
         _wait_for(server, f"{url}/api/health")
         with temporary_settings({PREFECT_API_URL: f"{url}/api"}):

@@ -58,7 +58,8 @@ def _label(files: list[Path]) -> str:
 
 def _merge(job: Job, history: History, batches: list[Batch]) -> None:
     progress = before = Progress.load(job.workspace)
-    prices, steps = history.prices, []
+    prices = history.prices
+    steps: list[pd.DataFrame] = []
     for batch in batches:
         if steps:
             prices = applied(prices, steps[-1])

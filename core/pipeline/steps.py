@@ -8,7 +8,6 @@ from pathlib import Path
 import pandas as pd
 
 from .. import stages
-from ..prices.table import checked_prices
 from ..results import Tuned
 from ..store.files import read_table, save_table
 from ..store.published import RESULT_TABLES, Record
@@ -67,8 +66,9 @@ def ingest(job: Job) -> Path:
 
 @_step("clean")
 def normalize(job: Job, prices: Path) -> Tables:
-    settings = job.settings.forecast
-    normalized = stages.normalize(checked_prices(read_table(prices), settings.drivers), settings)
+    normalized = stages.normalize(read_table(prices), job.settings.forecast)
+    for finding in normalized.findings():
+        log.info("%s", finding)
     return {"clean": normalized.clean, "quality": normalized.quality}
 
 

@@ -30,6 +30,13 @@ def _region_code(region: str) -> str:
     return region
 
 
+def _with_kind(table: object) -> object:
+    """Otherwise pydantic speaks of tags and discriminators."""
+    if isinstance(table, dict) and "kind" not in table:
+        raise ValueError('give each [[sources]] table a kind: "files", "url", "pihps" or "siskaperbapo"')
+    return table
+
+
 WebAddress = Annotated[str, AfterValidator(_web_address)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_texts)]
 
@@ -84,4 +91,6 @@ class SiskaperbapoSource(Feed):
     base_url: WebAddress = "https://siskaperbapo.jatimprov.go.id"
 
 
-Source = Annotated[FilesSource | UrlSource | PihpsSource | SiskaperbapoSource, Field(discriminator="kind")]
+Source = Annotated[
+    FilesSource | UrlSource | PihpsSource | SiskaperbapoSource, Field(discriminator="kind"), BeforeValidator(_with_kind)
+]

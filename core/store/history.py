@@ -1,6 +1,6 @@
 """The stored prices, and the journal of every import and edit that made them."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from typing import Literal
 
@@ -45,7 +45,7 @@ class History:
     def record(self, transaction: Transaction, change: Change, cells: pd.DataFrame) -> None:
         """Apply `cells`, which have a `source` column too, and keep them for undoing."""
         at = now()
-        self.journal.append(Change(**asdict(change) | {"at": at.isoformat()}))
+        self.journal.append(replace(change, at=at.isoformat()))
         self.prices = applied(self.prices, cells)
         transaction.put_table(PRICES, self.prices)
         transaction.put_table(cells_file(len(self.journal)), cells)

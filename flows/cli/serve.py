@@ -42,6 +42,7 @@ def serve(
             parameters={"config": str(config), "overrides": options.overrides},
             global_limit=1,
             limit=1,
+            pause_on_shutdown=False,  # Ctrl-C stops the local server too, which could then not be told
             entrypoint_type=EntrypointType.MODULE_PATH,
             print_starting_message=False,
         )

@@ -5,8 +5,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from staplecast.core.pipeline import steps
 from staplecast.core.pipeline.intake import take_in
 from staplecast.core.pipeline.job import Job
+from staplecast.core.pipeline.publish import publish
 from staplecast.core.settings import Settings
 
 CHEAP = {"models": ["naive", "theta"], "horizon": 3, "effort": "quick", "country": "", "n_jobs": 1}
@@ -20,14 +22,14 @@ def market(days=160, names=("Eggs", "Rice", "Sugar")):
     return prices.melt("ds", var_name="unique_id", value_name="y")[["unique_id", "ds", "y"]]
 
 
-def job_in(folder, prices=None, *, refresh=True, today=None, accept_units=False, **settings):
+def job_in(folder, prices=None, *, afresh=False, today=None, accept_units=False, **settings):
     """A job on the workspace `folder / "ws"`. With `prices`, it takes them as a file, on the day of the last."""
     files = []
     if prices is not None:
         files, today = [folder / "given.parquet"], today or prices["ds"].max().date()
         prices.to_parquet(files[0], index=False)
     settings = Settings.checked({"workspace": "ws", "forecast": CHEAP} | settings, folder=folder)
-    return Job(settings, files, refresh=refresh, today=today or date(2025, 3, 12), accept_units=accept_units)
+    return Job(settings, files, refresh=not afresh, today=today or date(2025, 3, 12), accept_units=accept_units)
 
 
 def imported(folder, prices=None, **options):
@@ -39,9 +41,6 @@ def imported(folder, prices=None, **options):
 
 def published(folder, prices=None, **options):
     """The workspace after every step."""
-    from staplecast.core.pipeline import steps
-    from staplecast.core.pipeline.publish import publish
-
     job = job_in(folder, prices, **options)
     with job.running():
         path = steps.ingest(job)

@@ -151,9 +151,9 @@ def test_after_an_undo_a_feed_reads_the_days_again_but_an_unchanged_file_stays_o
 
 
 def test_the_sample_never_enters_a_real_history(tmp_path):
-    assert len(imported(tmp_path, refresh=False)) == 11 * 1096
+    assert len(imported(tmp_path, afresh=True)) == 11 * 1096
     assert_frame_equal(imported(tmp_path, market(9)), market(9))
-    imported(tmp_path, refresh=False)
+    imported(tmp_path, afresh=True)
     assert_frame_equal(stored(tmp_path), market(9))
     assert len(pd.read_parquet(tmp_path / "ws-sample" / "prices.parquet")) == 11 * 1096
 

@@ -1,0 +1,35 @@
+from datetime import date
+
+import pandas as pd
+import pytest
+
+from staplecast.core.feeds.batch import Failure
+from staplecast.core.pipeline.alerts import find_alerts
+
+from .runs import job_in, market
+
+
+def alerts_on(folder, today, calendar="daily:1111100", last="2025-03-06", chances=(), failures=()):
+    job = job_in(folder, market(1), today=today)
+    job.failures += failures
+    quality = pd.DataFrame({"unique_id": ["Rice"], "calendar": calendar, "last_ds": pd.Timestamp(last)})
+    summary = pd.DataFrame({"spike_chance": chances, "spike_threshold": 0.1, "ds": pd.Timestamp("2025-03-20")})
+    return find_alerts(job, summary.assign(unique_id=summary.index.astype(str)), quality)
+
+
+@pytest.mark.parametrize(
+    ("calendar", "last", "quiet_until"),
+    [("daily:1111100", "2025-03-06", "2025-03-11"), ("monthly:1:0:1", "2025-01-01", "2025-04-01")],
+)
+def test_data_is_stale_after_three_missed_steps_of_its_own_calendar(tmp_path, calendar, last, quiet_until):
+    days = pd.date_range(quiet_until, periods=2).date
+    assert [alerts_on(tmp_path, day, calendar, last)["value"].tolist() for day in days] == [[], [3]]
+
+
+def test_failed_sources_come_first_and_then_the_likeliest_spikes(tmp_path):
+    alerts = alerts_on(tmp_path, date(2025, 3, 7), chances=[0.5, 0.2, None, 0.8], failures=[Failure("PIHPS", "down")])
+    assert alerts["message"].tolist() == [
+        "PIHPS: down",
+        "3: 80% chance of a rise of 10% or more by 2025-03-20",
+        "0: 50% chance of a rise of 10% or more by 2025-03-20",
+    ]
