@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..arrays import Floats, Ints
 from ..features.series import Series
 from ..search.problem import Tuner
@@ -23,7 +25,7 @@ class ArimaLstm(Lstm):
         return super().fit(past, params | {"arima": Arima(self.horizon).fit(past, params["arima"], search)}, search)
 
     def _surprises(self, series: Series, params: Params) -> Floats:
-        return members_of(params["arima"])[0].one_step_errors(series.z)
+        return np.nan_to_num(series.z - members_of(params["arima"])[0].one_step_forecasts(series.z))
 
     def _baseline(self, series: Series, params: Params, origins: Ints, horizon: int) -> Floats:
         return Arima(horizon).forecast(series, params["arima"], origins)

@@ -23,6 +23,7 @@ COMMANDS: dict[str, str] = {
     "rename": "history",
     "drop": "history",
     "undo": "history",
+    "diagnose": "diagnose",
     "paper": "paper",
 }
 

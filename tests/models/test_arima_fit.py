@@ -72,7 +72,7 @@ def test_forecasts_of_the_level_equal_those_of_statsmodels_own_differencing():
     y, estimate = synthetic(5), any_estimate(Order(1, 1, 1, False, 0, 1, 1, 12), 5)
     theirs = ARIMA(y, order=(1, 1, 1), seasonal_order=(0, 1, 1, 12)).filter([*estimate.coefficients, 1.0])
     assert estimate.forecast(y, np.array([149]), 24)[0] == pytest.approx(theirs.forecast(24), abs=1e-4)
-    assert estimate.one_step_errors(y)[40:] == pytest.approx(theirs.resid[40:], abs=1e-4)
+    assert estimate.one_step_forecasts(y)[40:] == pytest.approx(theirs.fittedvalues[40:], abs=1e-4)
 
 
 def excess_aic(y, d):

@@ -46,10 +46,10 @@ class Estimate:
         recur(paths, order.differencing(), lost)
         return paths[:, lost:]
 
-    def one_step_errors(self, y: Floats) -> Floats:
-        """Each value less its forecast from the step before. Zero for those that differencing uses up."""
+    def one_step_forecasts(self, y: Floats) -> Floats:
+        """Each value's forecast from the step before. NaN for the first, and those that differencing uses up."""
         first = max(self.order.lost, 1)
-        return np.append(np.zeros(first), y[first:] - self.forecast(y, np.arange(first - 1, len(y) - 1), 1)[:, 0])
+        return np.append(np.full(first, np.nan), self.forecast(y, np.arange(first - 1, len(y) - 1), 1))
 
     def scored(self, y: Floats) -> "Fit":
         """With its exact likelihood on `y`, at the best variance."""

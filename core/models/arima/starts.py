@@ -65,7 +65,7 @@ def near_starts(w: Floats, order: Order) -> list[Floats]:
 def far_starts(w: Floats, order: Order) -> list[Floats]:
     """The autoregression alone, and the edges where the highest peak hides when the near starts miss it."""
     autoregression = tuple(_hannan_rissanen(w, Order(order.p, 0, 0))) if order.p else ()
-    starts = []
+    starts: list[Floats] = []
     for ar, ma in [(autoregression, ()), *_FAR_STARTS]:
         if len(ar) <= order.p and len(ma) <= order.q:
             free = np.zeros(order.size)

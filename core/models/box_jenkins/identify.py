@@ -69,7 +69,7 @@ def _cut_off(values: Floats, band: Floats) -> int:
 
 def _autocorrelations(w: Floats, lags: int) -> Floats:
     w = w - w.mean()
-    return np.array([w[lag:] @ w[:-lag] for lag in range(1, lags + 1)]) / (w @ w or 1.0)
+    return np.array([w[lag:] @ w[:-lag] / (w @ w or 1.0) for lag in range(1, lags + 1)])
 
 
 def _partial(acf: Floats) -> Floats:

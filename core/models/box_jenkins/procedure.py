@@ -28,9 +28,12 @@ class Candidate:
         return self.fit.coefficients / np.maximum(self.standard_errors, 1e-12)
 
     @property
-    def significant(self) -> bool:
-        """Whether every AR and MA coefficient is, at 5%."""
-        return bool((np.abs(self.t_values[: self.fit.order.p + self.fit.order.q]) > _CRITICAL_T).all())
+    def objection(self) -> str:
+        """Empty for a sound model: one clear of the unit circle, whose AR and MA terms are significant at 5%."""
+        if not self.fit.clear_of_unit_circle():
+            return "unit root"
+        significant = np.abs(self.t_values[: self.fit.order.p + self.fit.order.q]) > _CRITICAL_T
+        return "" if significant.all() else "not significant"
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Analysis:
 
 
 def box_jenkins(y: Floats, standard_errors: StandardErrors, *, most_d: int = 2, quick: bool = False) -> Analysis:
-    """The tentative model has the least AIC among the significant candidates, or among all if none is."""
+    """The tentative model has the least AIC among the sound candidates, or among all if none is."""
     d = next((d for d in range(most_d) if adf_statistic(np.diff(y, d)) < ADF_5_PER_CENT), most_d)
 
     def estimate(p: int, q: int, sources: list[str]) -> Candidate:
@@ -55,9 +58,9 @@ def box_jenkins(y: Floats, standard_errors: StandardErrors, *, most_d: int = 2, 
     tentative = _best(candidates)
     p, q = tentative.fit.order.p, tentative.fit.order.q
     overfits = [estimate(p + 1, q, ["overfit"]), estimate(p, q + 1, ["overfit"])]
-    better = [each for each in overfits if each.significant and each.fit.aic < tentative.fit.aic]
+    better = [each for each in overfits if not each.objection and each.fit.aic < tentative.fit.aic]
     return Analysis(correlations, candidates, tentative, overfits, _best(better) if better else tentative)
 
 
 def _best(candidates: list[Candidate]) -> Candidate:
-    return min(candidates, key=lambda each: (not each.significant, each.fit.aic))
+    return min(candidates, key=lambda each: (bool(each.objection), each.fit.aic))

@@ -1,0 +1,102 @@
+"""The procedure with statsmodels' tests and standard errors, for people to read. The pipeline never imports this."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.stats import norm
+from statsmodels.stats.diagnostic import acorr_ljungbox
+from statsmodels.stats.stattools import jarque_bera
+from statsmodels.tsa.arima.model import ARIMA
+from statsmodels.tsa.stattools import adfuller
+
+from ...arrays import Floats
+from ..arima.fit import Fit
+from .procedure import Analysis, Candidate, box_jenkins
+
+_LONG_LAG = 12
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    analysis: Analysis
+    unit_roots: list[dict[str, Any]]
+    """The ADF test after each number of differences, from none to the chosen one."""
+    residual_tests: list[dict[str, Any]]
+
+    @classmethod
+    def of(cls, y: Floats) -> "Diagnosis":
+        with warnings.catch_warnings():  # a series that seldom moves makes statsmodels' regressions singular
+            warnings.simplefilter("ignore")
+            analysis = box_jenkins(y, _standard_errors)
+            fit = analysis.chosen.fit
+            return cls(analysis, [_unit_root(y, d) for d in range(fit.order.d + 1)], _residual_tests(fit))
+
+    def as_plain_data(self) -> dict[str, Any]:
+        analysis, correlations = self.analysis, self.analysis.correlations
+        chosen = described(analysis.chosen)
+        return {
+            "adf_p": self.unit_roots[0]["p"],
+            **{key: chosen[key] for key in ("order", "aic", "coefficients")},
+            "unit_roots": self.unit_roots,
+            "acf": correlations.acf.tolist(),
+            "pacf": correlations.pacf.tolist(),
+            "esacf": correlations.esacf.tolist(),
+            "candidates": [described(each) for each in analysis.candidates],
+            "overfits": [described(each) for each in analysis.overfits],
+            "residual_tests": self.residual_tests,
+        }
+
+
+def described(candidate: Candidate) -> dict[str, Any]:
+    fit, order = candidate.fit, candidate.fit.order
+    names = [f"ar{i + 1}" for i in range(order.p)] + [f"ma{i + 1}" for i in range(order.q)] + ["mean"] * order.constant
+    columns = zip(names, fit.coefficients, candidate.standard_errors, candidate.t_values, strict=True)
+    return {
+        "order": [order.p, order.d, order.q],
+        "aic": _number(fit.aic),
+        "sources": candidate.sources,
+        "objection": candidate.objection,
+        "coefficients": [
+            {"name": name, "value": float(value), "se": _number(se), "t": _number(t), "p": _number(2 * norm.sf(abs(t)))}
+            for name, value, se, t in columns
+        ],
+    }
+
+
+def _standard_errors(fit: Fit, y: Floats) -> Floats:
+    """At our estimate, with the shock as the unit so that the result is the same in any currency."""
+    order, shift = fit.order, int(fit.order.constant)  # statsmodels puts the mean first
+    units = np.append(np.ones(order.p + order.q), [math.sqrt(fit.variance)] * shift)
+    w = order.difference(y) / math.sqrt(fit.variance)
+    model = ARIMA(w, order=(order.p, 0, order.q), trend="c" if order.constant else "n")
+    try:
+        errors = model.filter(np.append(np.roll(fit.coefficients / units, shift), 1.0)).bse
+    except np.linalg.LinAlgError:  # on the very edge of stationarity
+        return np.full(order.size, math.nan)
+    return np.asarray(np.roll(errors[:-1], -shift) * units)
+
+
+def _unit_root(y: Floats, d: int) -> dict[str, Any]:
+    w = np.diff(y, d)
+    if np.ptp(w) == 0:
+        return {"d": d, "statistic": None, "p": None, "lags": 0}
+    test = adfuller((w - w.mean()) / w.std(), result_object=True)
+    return {"d": d, "statistic": _number(test.statistic), "p": _number(test.pvalue), "lags": int(test.lags)}
+
+
+def _residual_tests(fit: Fit) -> list[dict[str, Any]]:
+    """Ljung-Box at lag 1, as the thesis reports it, and at a long lag with the fitted terms allowed for."""
+    tests = []
+    for lag, terms in ((1, 0), (_LONG_LAG, fit.order.p + fit.order.q)):
+        statistic, p = acorr_ljungbox(fit.residuals, [lag], model_df=terms).iloc[0]
+        tests.append({"test": "Ljung-Box", "lag": lag, "statistic": _number(statistic), "p": _number(p)})
+    statistic, p, *_ = jarque_bera(fit.residuals)
+    return [*tests, {"test": "Jarque-Bera", "lag": None, "statistic": _number(statistic), "p": _number(p)}]
+
+
+def _number(value: float) -> float | None:
+    """JSON has no NaN."""
+    return float(value) if math.isfinite(value) else None
