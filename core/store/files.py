@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 import pyarrow as pa
@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 
 from ..errors import InputError, StaplecastError
 
+Built = TypeVar("Built")
 FORMAT = 1
 _VERSION_KEY = b"staplecast.format"
 
@@ -47,6 +48,14 @@ def read_json(path: Path) -> Any:
     try:
         return json.loads(path.read_bytes())
     except (ValueError, OSError) as error:
+        raise damaged(path, error) from None
+
+
+def built(kind: Callable[..., Built], values: Any, path: Path) -> Built:
+    """A dataclass from the JSON object that was read at `path`."""
+    try:
+        return kind(**values)
+    except TypeError as error:
         raise damaged(path, error) from None
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..prices.table import KEY
 from .cells import applied, no_prices
-from .files import read_json
+from .files import built, read_json
 from .transaction import Transaction
 from .workspace import CHANGES, PRICES, REVISIONS, Workspace
 
@@ -83,7 +83,8 @@ class History:
 def read_journal(workspace: Workspace) -> list[Change]:
     if not workspace.has(PRICES) and not workspace.has(JOURNAL):
         return []
-    return [Change(**entry) for entry in read_json(workspace.root / JOURNAL)]
+    path = workspace.root / JOURNAL
+    return [built(Change, entry, path) for entry in read_json(path)]
 
 
 def standing(journal: list[Change]) -> dict[int, Change]:

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from datetime import date
 
+from .files import built
 from .transaction import Transaction
 from .workspace import SOURCES, Workspace
 
@@ -18,7 +19,7 @@ class Progress:
 
     @classmethod
     def load(cls, workspace: Workspace) -> "Progress":
-        return cls(**workspace.json(SOURCES, {}))
+        return built(cls, workspace.json(SOURCES, {}), workspace.root / SOURCES)
 
     def save(self, transaction: Transaction) -> None:
         transaction.put_json(SOURCES, asdict(self))

@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from ..results import Results, Tuned
 from ..settings.forecast import ForecastSettings
-from .files import read_json
+from .files import built
 from .workspace import FORECASTS, MODELS, RESULTS, Workspace
 
 RECORD = f"{RESULTS}/run.json"
@@ -42,7 +42,7 @@ class Record:
 
     @classmethod
     def load(cls, workspace: Workspace) -> "Record | None":
-        return cls(**read_json(workspace.root / RECORD)) if workspace.has(RECORD) else None
+        return built(cls, workspace.json(RECORD, {}), workspace.root / RECORD) if workspace.has(RECORD) else None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 import errno
 import itertools
 import os
+import re
 import shutil
 import signal
 from pathlib import Path
@@ -18,17 +19,23 @@ from .runs import market, published
 
 BEFORE = market(100, ["Eggs", "Rice"])
 AFTER = market(101, ["Eggs", "Rice"]).query("ds > '2025-04-08'").eval("y = y + 1")
+IMPORTED = ("prices", "revisions", "changes", "sources")
 
 
 def state(root):
-    """A digest of each stored table and record, without the times of day."""
+    """A digest of each stored file."""
     with open_workspace(root):
-        files = [file for file in root.rglob("*.*") if file.relative_to(root).parts[0] != "runs"]
-        tables = {file: pd.read_parquet(file) for file in files if file.suffix == ".parquet"}
-        contents = {file: table.drop(columns=["at", "issued_at"], errors="ignore") for file, table in tables.items()}
-        contents = {file: table.to_json(date_format="iso", double_precision=15) for file, table in contents.items()}
-        contents |= {file: file.read_text() for file in files if file.name in ("run.json", "forecasts.csv")}
-        return {file.relative_to(root).as_posix(): digest(content) for file, content in contents.items()}
+        files = {file.relative_to(root).as_posix(): file for file in root.rglob("*.*")}
+        return {name: digest(timeless(name, file)) for name, file in files.items() if not name.startswith("runs/")}
+
+
+def timeless(name, file):
+    """A file's content without the time of day at which it was written."""
+    if name.startswith(("issued/", "revisions")):
+        return pd.read_parquet(file).drop(columns=["at", "issued_at"], errors="ignore")
+    if file.suffix == ".json":
+        return re.sub(r'"at": ".*"', "", file.read_text())
+    return None if file.suffix in (".xlsx", ".html") else file.read_bytes()
 
 
 def upset_write(patch, number, upset):
@@ -70,7 +77,7 @@ class Trial:
         self.old = state(self.root)
         self.refresh()
         self.new = state(self.root)
-        merged = {name: mark for name, mark in self.new.items() if name.startswith(("prices", "revisions", "changes"))}
+        merged = {name: mark for name, mark in self.new.items() if name.startswith(IMPORTED)}
         self.good_states = [self.old, self.old | merged, self.new]
         self.seen = set()
 
