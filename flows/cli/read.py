@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from staplecast.core.text import printable
 from staplecast.flows.cli.console import say
 from staplecast.flows.cli.options import Options, Overrides, given, with_options
 
@@ -59,4 +60,7 @@ def read(files: Files, options: Options) -> None:
     reading = read_tables(files, settings.read, settings.forecast.drivers)
     for note in reading.notes:
         say(note)
-    reading.prices.to_csv(sys.stdout, index=False, lineterminator="\n")
+    prices = reading.prices
+    if sys.stdout.isatty():
+        prices = prices.assign(unique_id=prices["unique_id"].map(printable))
+    prices.to_csv(sys.stdout, index=False, lineterminator="\n")

@@ -1,56 +1,105 @@
-"""One general reader: bytes, a grid of cells, its layout, parsed columns, the long table."""
+"""One general reader, in steps.
 
-import io
+sources      names -> files and data frames
+formats      bytes -> sheets, each a `grid` of cells
+blocks       a grid -> the tables on it
+extraction   a table -> its `layout`, `columns`, `timeline`, `values` and `names`
+joining      blocks, sheets and files -> one table
+long_table   that table -> unique_id, ds, y
+"""
+
+import datetime as dt
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from functools import partial
+from pathlib import PurePath
+from typing import Literal
 
 import pandas as pd
 
-from ...errors import InputError
+from ...errors import InputError, StaplecastWarning
 from ...settings.read import ReadSettings
+from .extraction import Request
+from .findings import Findings, NoTable
+from .joining import join
+from .long_table import long_table, summary
 from .selection import select
+from .sheets import Piece, read_input, read_pieces
+from .sources import Download, Source, find_inputs
+from .standard import STANDARD
 
-__all__ = ["Download", "Reading", "read_prices", "read_tables", "select"]
-
-
-@dataclass(frozen=True)
-class Download:
-    name: str
-    content: bytes
+__all__ = ["Download", "Reading", "Source", "read_prices", "read_tables", "select"]
 
 
 @dataclass(frozen=True)
 class Reading:
     prices: pd.DataFrame
-    notes: list[str]
+    """unique_id, ds, y and the named drivers, in order of series and time. Repeated dates of a file are kept."""
+    remarks: list[str]
+
+    @property
+    def notes(self) -> list[str]:
+        """How each file was understood, and what came of them all."""
+        return self.remarks + summary(self.prices)
 
 
-def read_prices(source: Any, *, drivers: Sequence[str] = (), **overrides: Any) -> pd.DataFrame:
-    return read_tables(source, ReadSettings.checked(overrides, "read_prices"), drivers).prices
+def read_prices(
+    source: Source | Sequence[Source],
+    *,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    layout: Literal["down", "across"] | None = None,
+    date_column: str | int | None = None,
+    value_column: str | int | Sequence[str | int] = (),
+    key_columns: str | int | Sequence[str | int] = (),
+    dayfirst: bool | None = None,
+    decimal: Literal[".", ","] | None = None,
+    series: str | Sequence[str] = (),
+    start: str | dt.date | None = None,
+    end: str | dt.date | None = None,
+    drivers: str | Sequence[str] = (),
+) -> pd.DataFrame:
+    """Read prices as they were downloaded or typed, into one long table: `unique_id, ds, y`.
+
+    `source` is a file, a folder, a pattern such as "prices/*.xlsx", a data frame, or a list of these. The
+    keywords from `sheet` to `decimal` each override a guess; sheets and columns go by name, or by number from 1.
+    `series`, `start` and `end` select. `drivers` names further columns to keep beside `y`.
+
+    Raises `InputError` where a file is unreadable or ambiguous, and warns with `StaplecastWarning` of whatever
+    was mended or left out.
+    """
+    overrides = {
+        **{"sheet": sheet, "encoding": encoding, "layout": layout, "dayfirst": dayfirst, "decimal": decimal},
+        **{"date_column": date_column, "value_column": value_column, "key_columns": key_columns},
+        **{"series": series, "start": start, "end": end},
+    }
+    settings = ReadSettings.checked(overrides, "read_prices")
+    return read_tables(source, settings, [drivers] if isinstance(drivers, str) else drivers).prices
 
 
-def read_tables(sources: Any, settings: ReadSettings, drivers: Sequence[str] = ()) -> Reading:
-    sources = sources if isinstance(sources, list | tuple) else [sources]
-    prices = pd.concat([_long(_frame(source), list(drivers)) for source in sources])
-    return Reading(select(prices.sort_values(["unique_id", "ds"], kind="stable"), settings), [])
+def read_tables(sources: Source | Sequence[Source], settings: ReadSettings, drivers: Sequence[str] = ()) -> Reading:
+    drivers = list(dict.fromkeys(drivers))
+    if taken := set(drivers) & set(STANDARD):
+        raise InputError(
+            f"{taken.pop()!r} is a column of the price table, so a driver cannot have that name. Rename it."
+        )
+    inputs = find_inputs(sources)
+    pieces = [Piece(source.name, partial(read_input, source)) for source in inputs]
+    read_pieces(pieces, Request(settings, drivers))
+    for source, piece in zip(inputs, pieces, strict=True):
+        stray = isinstance(piece.failure, NoTable) and not source.named and not all(other.failure for other in pieces)
+        if piece.failure and not stray:
+            raise piece.failure
 
-
-def _frame(source: Any) -> pd.DataFrame:
-    if isinstance(source, pd.DataFrame):
-        return source.reset_index() if isinstance(source.index, pd.DatetimeIndex) else source
-    if not isinstance(source, Download) and not Path(source).is_file():
-        raise InputError(f"There is no file at {source}. Check the path.")
-    content = source.content if isinstance(source, Download) else Path(source).read_bytes()
-    if content.startswith(b"PAR1"):
-        return _frame(pd.read_parquet(io.BytesIO(content)))
-    return pd.read_csv(io.BytesIO(content), converters={"unique_id": str})
-
-
-def _long(frame: pd.DataFrame, drivers: list[str]) -> pd.DataFrame:
-    if not {"unique_id", "ds", "y"} <= set(frame):
-        frame = frame.rename(columns={frame.columns[0]: "ds"}).melt(["ds", *drivers], None, "unique_id", "y")
-    frame = frame.assign(ds=pd.to_datetime(frame["ds"]).dt.tz_localize(None).dt.normalize())
-    types = {"unique_id": str, "ds": "datetime64[ns]", "y": float} | dict.fromkeys(drivers, float)
-    return frame[list(types)].astype(types).dropna(subset="y")
+    overall = Findings()
+    for piece in pieces:
+        overall.warnings += [f"Left out {piece.failure}"] if piece.failure else []
+        overall.warnings += [f"{piece.name}: {warning}" for warning in piece.findings.warnings]
+        overall.notes += [] if piece.failure else [piece.name, *(f"  {note}" for note in piece.findings.notes)]
+    read = [(PurePath(piece.name), piece.table) for piece in pieces if piece.table is not None]
+    names = [[path.stem, f"{path.parent.name}/{path.stem}".lstrip("/"), path.as_posix()] for path, _ in read]
+    table = join([table for _, table in read], names, overall)
+    for warning in overall.warnings:
+        warnings.warn(warning, StaplecastWarning, stacklevel=3)
+    return Reading(select(long_table(table, drivers), settings), overall.notes)

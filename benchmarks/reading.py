@@ -1,0 +1,136 @@
+"""Speed of the reader beside pandas.read_csv, its scaling, and the cost of refusing each limit.
+
+    python benchmarks/reading.py [speed] [limits]
+
+All files are synthetic and temporary. `limits` writes up to 600 MB at a time, and needs Linux or macOS.
+"""
+
+import argparse
+import gzip
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+from staplecast.core import read_prices
+
+DAYS = 1000
+
+
+def long_prices(rows: int) -> pd.DataFrame:
+    series = rows // DAYS
+    walks = np.random.default_rng(0).normal(0, 0.01, (series, DAYS)).cumsum(axis=1)
+    return pd.DataFrame(
+        {
+            "date": np.tile(pd.date_range("2020-01-01", periods=DAYS), series),
+            "commodity": np.repeat([f"item {number}" for number in range(series)], DAYS),
+            "price": (20_000 * np.exp(walks.ravel())).round(2),
+        }
+    )
+
+
+def best_of(work: Callable[[], object], runs: int = 3) -> float:
+    """Processor time, so that threads and other programs do not flatter or blur the ratio."""
+    times = []
+    for _ in range(runs):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def compare(file: Path, rows: int, date_format: str, separator: str, decimal: str) -> tuple[float, float]:
+    long_prices(rows).to_csv(file, index=False, date_format=date_format, sep=separator, decimal=decimal)
+    told = {"parse_dates": ["date"], "date_format": date_format, "sep": separator, "decimal": decimal}
+    return best_of(lambda: read_prices(file)), best_of(lambda: pd.read_csv(file, **told))
+
+
+def speed(folder: Path) -> None:
+    print(f"{'CSV':32}{'rows':>10}{'staplecast':>12}{'pandas':>9}{'ratio':>7}")
+    for name, *spelling in (("2020-01-31,20000.5", "%Y-%m-%d", ",", "."), ("31/01/2020;20000,5", "%d/%m/%Y", ";", ",")):
+        times = []
+        for rows in (100_000, 1_000_000):
+            ours, theirs = compare(folder / "prices.csv", rows, *spelling)
+            times.append(ours)
+            print(f"{name:32}{rows:>10,}{ours:>10.2f} s{theirs:>7.2f} s{ours / theirs:>7.1f}")
+        print(f"  ten times the rows took {times[1] / times[0]:.1f} times as long")
+
+
+def too_large(file: Path) -> None:
+    with file.open("wb") as stream:
+        stream.truncate(513 * 2**20)
+
+
+def too_large_unpacked(file: Path) -> None:
+    with gzip.open(file, "wb", compresslevel=1) as stream:
+        for _ in range(600):
+            stream.write(b"2020-01-01,1234\n" * 2**16)
+
+
+def too_many_values_wide(file: Path) -> None:
+    with file.open("w") as stream:
+        stream.write("date" + "".join(f",item {number}" for number in range(2100)) + "\n")
+        stream.writelines(f"{day:%Y-%m-%d}{',125' * 2100}\n" for day in pd.date_range("1990-01-01", periods=10_000))
+
+
+def too_many_values_long(file: Path) -> None:
+    days = "".join(f"{day:%Y-%m-%d},@,125\n" for day in pd.date_range("1990-01-01", periods=10_000))
+    with file.open("w") as stream:
+        stream.write("date,item,price\n")
+        stream.writelines(days.replace("@", f"item{number}") for number in range(2100))
+
+
+def too_many_series(file: Path) -> None:
+    with file.open("w") as stream:
+        stream.write("date,item,price\n")
+        stream.writelines(f"2020-01-{day:02},item {n},125\n" for day in range(1, 11) for n in range(100_001))
+
+
+def too_many_steps(file: Path) -> None:
+    file.write_text(long_prices(DAYS).to_csv(index=False).replace("2020-02-02", "1720-02-02"))
+
+
+def stray_far_cell(file: Path) -> None:
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", "date")
+        sheet.write("XFD1048576", 1)
+
+
+def limits(folder: Path) -> None:
+    print(f"{'limit':24}{'exit':>5}{'time':>9}{'memory':>10}  message")
+    file = folder / "prices"
+    for write in (
+        *(too_large, too_large_unpacked, too_many_values_wide, too_many_values_long),
+        *(too_many_series, too_many_steps, stray_far_cell),
+    ):
+        write(file)
+        command = [sys.executable, "-c", "from staplecast.flows.cli import main; main()", "read", file.name]
+        with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+            message = process.stderr.read().decode().strip()
+            _, status, used = os.wait4(process.pid, 0)
+        megabytes = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        code, seconds = os.waitstatus_to_exitcode(status), used.ru_utime + used.ru_stime
+        print(f"{write.__name__.replace('_', ' '):24}{code:>5}{seconds:>7.1f} s{megabytes:>7.0f} MB  {message[:90]}")
+
+
+def main() -> None:
+    parts = {"limits": limits, "speed": speed}  # in this order: a child's peak memory starts from its parent's
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help="speed, limits, or by default both")
+    wanted = parser.parse_args().parts or parts
+    with tempfile.TemporaryDirectory() as folder:
+        for name, run in parts.items():
+            if name in wanted:
+                run(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+"""The result: the long data frame, and a few lines that sum it up."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...text import listed
+from ..calendars import detect_calendar
+from .findings import counted
+from .joining import series_names
+from .standard import STANDARD
+from .table import Table, moment_keys
+from .vectors import spread
+
+_CALENDAR_SAMPLE = 200
+
+
+def long_table(table: Table, drivers: Sequence[str]) -> pd.DataFrame:
+    ids, names = pd.factorize(pd.Index(series_names(table.labels, table.verbatim), dtype="str"), sort=True)
+    series = ids[table.series]
+    order = np.argsort(moment_keys(series, table.dates), kind="stable")
+    table = table.take(order)
+    columns = {"unique_id": names.take(series[order]), "ds": table.dates.astype("datetime64[ns]"), "y": table.values}
+    prices = pd.DataFrame(columns | table.drivers, copy=False)
+    for name in drivers:
+        if name not in table.drivers:
+            prices = _with_series_as_driver(prices, name, list(names))
+    return prices[[*STANDARD, *drivers]]
+
+
+def _with_series_as_driver(prices: pd.DataFrame, name: str, names: list[str]) -> pd.DataFrame:
+    """Where the dates run across, a driver is a row like any series."""
+    own = prices["unique_id"] == name
+    if not own.any() or own.all():
+        raise InputError(f"There is no column {name!r} to use as a driver beside {listed(names)}. Check --drivers.")
+    by_date = prices[own].groupby("ds")["y"].last()
+    rest = prices[~own].reset_index(drop=True)
+    return rest.assign(**{name: by_date.reindex(rest["ds"]).to_numpy()})
+
+
+def summary(prices: pd.DataFrame) -> list[str]:
+    """Calendars are told from a sample where there are very many series."""
+    names, dates = prices["unique_id"].array, prices["ds"].to_numpy()
+    starts = np.flatnonzero(np.append(True, names[1:] != names[:-1]))
+    ends, sample = np.append(starts[1:], len(dates)), spread(len(starts), _CALENDAR_SAMPLE)
+    calendars = Counter(_calendar(dates[starts[n] : ends[n]].astype("datetime64[D]").tobytes()) for n in sample)
+    said = [f"{text} ({count:,} series)" if len(calendars) > 1 else text for text, count in calendars.most_common(4)]
+    span = " to ".join(str(date.astype("datetime64[D]")) for date in (dates.min(), dates.max()))
+    return [
+        f"{counted(len(prices), 'price')} in {len(starts):,} series, {span}: {listed(names[starts[:3]])}"
+        + (" and more" if len(starts) > 3 else ""),
+        f"Calendar{f', in a sample of {len(sample)}' if len(sample) < len(starts) else ''}: {'; '.join(said)}",
+    ]
+
+
+@lru_cache(maxsize=1)
+def _calendar(dates: bytes) -> str:
+    calendar = detect_calendar(np.unique(np.frombuffer(dates, "datetime64[D]")))
+    return calendar.describe() if calendar else "a single date"

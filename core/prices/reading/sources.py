@@ -1,0 +1,91 @@
+"""From what the user names to files and data frames, one by one."""
+
+import glob
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from ...errors import InputError
+from .limits import MAX_BYTES, check_bytes
+
+_SUFFIXES = {
+    *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".pq"),
+    *(".json", ".jsonl", ".ndjson", ".html", ".htm", ".zip", ".gz", ".bz2", ".xz"),
+}
+
+
+@dataclass(frozen=True)
+class Download:
+    """A file that was fetched, and is not on disk."""
+
+    name: str
+    content: bytes
+
+
+Source = str | os.PathLike[str] | pd.DataFrame | Download
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    origin: Path | Download | pd.DataFrame
+    named: bool = True
+    """False for a file that was only found in a folder, where it may well be something else."""
+
+    def content(self) -> bytes:
+        if isinstance(self.origin, Download):
+            content = self.origin.content
+        else:
+            try:
+                check_bytes(self.origin.stat().st_size)
+                with self.origin.open("rb") as file:
+                    content = file.read() if self.origin.is_file() else file.read(MAX_BYTES + 1)
+            except OSError as error:
+                raise InputError(f"It cannot be opened: {error.strerror}. Close it in other programs.") from None
+        check_bytes(len(content))
+        return content
+
+
+def find_inputs(sources: Source | Sequence[Source]) -> list[Input]:
+    """Folders and patterns are expanded in the order of their names. A file that is named twice is read once."""
+    listed = list(sources) if isinstance(sources, list | tuple) else [sources]
+    if not listed:
+        raise InputError("There is nothing to read. Give a file, a folder or a data frame.")
+    found: dict[object, Input] = {}
+    for number, source in enumerate(listed, 1):
+        if isinstance(source, pd.DataFrame | pd.Series):
+            found[number] = Input("data frame" + (f" {number}" if len(listed) > 1 else ""), pd.DataFrame(source))
+        elif isinstance(source, Download):
+            found[number] = Input(source.name, source)
+        elif isinstance(source, str | os.PathLike):
+            for path, named in _files(os.fspath(source)):
+                found.setdefault(path.resolve(), Input(str(path), path, named))
+        else:
+            raise InputError(f"A {type(source).__name__} cannot be read. Give a path or a pandas data frame.")
+    return list(found.values())
+
+
+def _files(name: str) -> Iterator[tuple[Path, bool]]:
+    name = os.path.expanduser(name)  # noqa: PTH111 (Path.expanduser fails on a name such as ~$prices.xlsx)
+    if os.path.lexists(name):
+        paths = [Path(name)]
+    else:
+        paths = [Path(match) for match in sorted(glob.glob(name, recursive=True))]  # noqa: PTH207 (may be absolute)
+        paths = [path for path in paths if not path.name.startswith("~$")]
+    if not paths:
+        raise InputError(f"There is no file at {name}. Check the path.")
+    for path in paths:
+        if not path.is_dir():
+            yield path, True
+        elif inside := [file for file in sorted(path.rglob("*")) if _may_hold_prices(file, path)]:
+            yield from ((file, False) for file in inside)
+        else:
+            raise InputError(f"The folder {path} holds no table, such as a .csv or .xlsx file. Name the file itself.")
+
+
+def _may_hold_prices(file: Path, folder: Path) -> bool:
+    hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in file.relative_to(folder).parts)
+    return file.suffix.lower() in _SUFFIXES and not hidden and file.is_file()

@@ -1,0 +1,109 @@
+"""The prices that one table gave, before they join those of other tables."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from ...arrays import Bools, Dates, Floats, Ints
+from ...errors import InputError
+from .date_order import Cite
+from .findings import Findings, NoTable, counted
+from .limits import MAX_STEPS, check_series
+from .names import Label
+from .values import false_zeros
+
+_EARLIEST, _LATEST = np.datetime64("1678-01-01"), np.datetime64("2261-12-31")
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Tables of one layout join."""
+
+    direction: str = ""
+    grain: int = 0
+    keys: tuple[str, ...] = ()
+    columns: frozenset[str] = frozenset()
+
+    def suits(self, other: Self) -> bool:
+        shared = len(self.columns & other.columns) >= min(len(self.columns), len(other.columns)) / 2
+        same = (self.direction, self.grain, len(self.keys)) == (other.direction, other.grain, len(other.keys))
+        return same and (shared or len(self.columns) == len(other.columns))
+
+
+@dataclass(frozen=True)
+class Table:
+    labels: list[Label]
+    series: Ints
+    """For each price, the position of its label."""
+    dates: Dates
+    values: Floats
+    drivers: dict[str, Floats] = field(default_factory=dict)
+    shape: Shape = Shape()
+    titles: tuple[str, ...] = ()
+    verbatim: bool = False
+    """Its names came as `unique_id`, and are kept to the letter."""
+
+    def take(self, at: Bools | Ints) -> "Table":
+        drivers = {name: values[at] for name, values in self.drivers.items()}
+        return replace(self, series=self.series[at], dates=self.dates[at], values=self.values[at], drivers=drivers)
+
+
+def moment_keys(series: Ints, dates: Dates) -> Ints:
+    """One number for a series and a date, which sorts as the pair does."""
+    return (series.astype(np.int64) << 24) + (dates - _EARLIEST).astype(np.int64)
+
+
+def finished(table: Table, seconds: Floats, natural_zeros: bool, cite: Cite, findings: Findings) -> Table:
+    """Within the limits, without the zeros that mean no price, and in order of series and time."""
+    if not len(table.values):
+        raise NoTable("It holds no price with a date. Check that the download is complete.")
+    check_series(len(table.labels))
+    outside = (table.dates < _EARLIEST) | (table.dates > _LATEST)
+    if outside.any():
+        raise InputError(
+            f"A date is not within the years 1678 to 2261, and its series may pass the limit of {MAX_STEPS:,} steps: "
+            f"{cite(int(np.argmax(outside)))}. Correct its year."
+        )
+    keys = moment_keys(table.series, table.dates)
+    order = np.argsort(keys * 2**17 + seconds.astype(np.int64) % 2**17 if seconds.any() else keys, kind="stable")
+    table = table.take(order)
+    _check_spans(table, lambda number: cite(order[number]))
+    zeros = np.zeros(len(order), bool) if natural_zeros else _zeros(table)
+    if zeros.any():
+        findings.notes.append(f"Missing: {counted(int(zeros.sum()), 'zero')} among positive prices")
+        table, order = table.take(~zeros), order[~zeros]
+    _note_repeats(table, keys[order], bool(seconds.any()), lambda number: cite(order[number]), findings)
+    return table
+
+
+def _zeros(table: Table) -> Bools:
+    zeros = false_zeros(table.values, table.series)
+    if not table.verbatim and table.values.min() == 0 < table.values.max():
+        zeros |= np.bincount(table.series, table.values)[table.series] == 0
+    return zeros
+
+
+def _check_spans(table: Table, cite: Cite) -> None:
+    days = table.dates.astype(np.int64)
+    starts = np.flatnonzero(np.diff(table.series, prepend=-1))
+    ends = np.append(starts[1:], len(days))
+    long = days[ends - 1] - days[starts] > MAX_STEPS
+    for start, end in zip(starts[long], ends[long], strict=True):
+        own = days[start:end]
+        gaps = np.diff(np.unique(own))
+        if (own[-1] - own[0]) / np.median(gaps) > MAX_STEPS:
+            far = start + int(np.argmax(np.abs(own - np.median(own))))
+            raise InputError(f"A series spans more than the limit of {MAX_STEPS:,} steps: {cite(far)}. Check its year.")
+
+
+def _note_repeats(table: Table, keys: Ints, timed: bool, cite: Cite, findings: Findings) -> None:
+    repeated = np.diff(keys) == 0
+    unequal = repeated & (np.diff(table.values) != 0)
+    if repeated.any():
+        findings.notes.append(f"Repeated dates: {repeated.sum():,}, of which {unequal.sum():,} with another price")
+    if unequal.sum() > len(keys) / 10 and not timed:
+        findings.warnings.append(
+            f"Many dates have several prices in one series, as where {cite(int(np.argmax(unequal)) + 1)}. The last "
+            "of each will count. If they are different series, say which columns name them with --key-columns."
+        )

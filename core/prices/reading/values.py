@@ -1,0 +1,172 @@
+"""From cells to prices: the decimal mark of each column, and what a spreadsheet did to it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Bools, Floats, Ints
+from ...errors import InputError
+from .findings import Findings
+from .grid import Grid, Kind
+from .words import INDONESIAN, RUPIAH, SCALED, plain_words
+
+Cite = Callable[[int, int], str]
+_OTHER = {".": ",", ",": "."}
+_NAMES = {".": "point", ",": "comma"}
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the words of a table suggest about its numbers."""
+
+    rupiah: bool
+    indonesian: bool
+    separator: str
+    standard: bool
+    """It has the columns that staplecast itself writes."""
+
+    @classmethod
+    def of(cls, grid: Grid, standard: bool) -> "Context":
+        corner = grid.codes[:30, :30]
+        words = plain_words(" ".join(grid.cells.texts(pd.unique(corner[grid.cells.kind[corner] == Kind.TEXT]))))
+        plain = not SCALED.search(words)
+        rupiah = plain and bool(RUPIAH.search(words))
+        return cls(rupiah, rupiah or (plain and bool(INDONESIAN.search(words))), grid.separator, standard)
+
+
+def read_values(
+    grid: Grid, codes: Ints, decimal: str | None, context: Context, cite: Cite, findings: Findings
+) -> Floats:
+    """Each column of `codes` gets one decimal mark. A cell that is no number under it is NaN."""
+    numerals = grid.cells.numerals
+    readings = {".": numerals.by_point[codes], ",": numerals.by_comma[codes]}
+    if decimal:
+        findings.notes.append(f"Numbers: decimal {_NAMES[decimal]}, as asked")
+        return readings[decimal]
+    votes = {mark: _votes(readings[mark], readings[_OTHER[mark]]) for mark in readings}
+    values = np.where(votes[","] > votes["."], readings[","], readings["."])
+    proven = {mark for mark in votes if (votes[mark] > votes[_OTHER[mark]]).any()}
+    said = [f"decimal {_NAMES[mark]}" for mark in sorted(proven)]
+    elsewhere = next(iter(proven)) if len(proven) == 1 else None
+
+    is_open = np.abs(readings["."] - readings[","]) > 0
+    for column in np.flatnonzero(is_open.any(axis=0) & (votes["."] == votes[","])):
+        at = is_open[:, column]
+        point, comma = readings["."][at, column], readings[","][at, column]
+        doubt = _Doubt(
+            large=np.where(np.abs(point) > np.abs(comma), point, comma),
+            mark="," if np.mean(np.abs(point) > np.abs(comma)) > 0.5 else ".",
+            sure=values[~at, column],
+            percent=bool(numerals.percent[codes[at, column]].any()),
+            rupiah=bool(numerals.rupiah[codes[at, column]].any()),
+            example=cite(int(np.argmax(at)), int(column)),
+        )
+        thousands = _marks_thousands(doubt, elsewhere, context, findings)
+        values[at, column] = doubt.large if thousands else np.where(np.abs(point) > np.abs(comma), comma, point)
+        said.append(f"a {_NAMES[doubt.mark]} marks thousands" if thousands else f"decimal {_NAMES[doubt.mark]}")
+    findings.notes.append(f"Numbers: {'; '.join(dict.fromkeys(said)) or 'no mark in doubt'}")
+    return values
+
+
+def _votes(reading: Floats, other: Floats) -> Ints:
+    """By column, the cells that only this mark can read. A stray 12.50 among many a 12.500 proves nothing."""
+    only = ~np.isnan(reading) & np.isnan(other)
+    as_decimals = np.abs(reading) < np.abs(other)
+    if not as_decimals.any():
+        return np.asarray(only.sum(axis=0))
+    votes, padded = only.sum(axis=0), (as_decimals & (other % 10 == 0)).sum(axis=0)
+    return np.where((padded > 4 * votes) & ~(only & (np.abs(reading) < 1)).any(axis=0), -votes, votes)
+
+
+@dataclass(frozen=True)
+class _Doubt:
+    """The cells of a column, such as 16.166, that both marks can read."""
+
+    large: Floats
+    """Their values if the mark sets off thousands."""
+    mark: str
+    sure: Floats
+    """The column's other values."""
+    percent: bool
+    rupiah: bool
+    example: str
+
+
+def _marks_thousands(doubt: _Doubt, elsewhere: str | None, context: Context, findings: Findings) -> bool:
+    sure = np.abs(doubt.sure[np.abs(doubt.sure) > 0])
+    rounded = bool((doubt.large % 10 == 0).mean() > 0.9)
+    if doubt.percent or doubt.rupiah:
+        return doubt.rupiah
+    if len(sure) >= max(1, len(doubt.large) / 2000) and not (rounded and np.median(sure) < 100):
+        return bool(np.median(sure) > np.quantile(np.abs(doubt.large), 0.1) / 1000**0.5)
+    if elsewhere == _OTHER[doubt.mark] or (context.indonesian and not elsewhere):
+        return True
+    if elsewhere and not (rounded or context.indonesian):
+        return False
+    if context.standard and doubt.mark == "." and (doubt.large % 10 != 0).all():
+        return False
+    if doubt.mark == "," and not elsewhere and (rounded or context.separator == ","):
+        return True
+    guess = None if elsewhere else _likelier(doubt, rounded, context)
+    choice = f"{doubt.example}, in which the {_NAMES[doubt.mark]} may mark thousands or decimals"
+    if guess is None:
+        raise InputError(f"The decimal mark is open: {choice}. Name the decimal mark with --decimal . or --decimal ,")
+    mark = doubt.mark if guess else _OTHER[doubt.mark]
+    findings.warnings.append(
+        f"{choice}. It was read as {'thousands' if guess else 'decimals'}; if not, give --decimal {mark}"
+    )
+    return guess
+
+
+def _likelier(doubt: _Doubt, rounded: bool, context: Context) -> bool | None:
+    """Three decimals are usual only in prices under ten, such as those of fuel or currencies."""
+    if np.abs(doubt.large).max() >= 10_000:
+        return True if rounded or doubt.mark == "," else None
+    return False if doubt.mark == "." and context.separator == "," and not rounded and len(doubt.large) > 20 else None
+
+
+def mend_thousands(
+    values: Floats, by_point: Floats, series: Ints, decimal: str | None, context: Context, findings: Findings
+) -> Floats:
+    """A spreadsheet with a decimal point turns the rupiah prices 31.667 and 35.000 into 31.667 and 35."""
+    if decimal == "." or not (decimal or context.indonesian or findings.swapped_dates):
+        return values
+    small = (values > 0) & (values < 1000) & (values == by_point)
+    fractions = values[small & (values != np.round(values))]
+    if not len(fractions) or small.mean() < 0.5 or (values < 0).any() or fractions.min() < 1:
+        return values
+    if (np.abs(fractions - np.round(fractions, 3)) > 1e-9).any():
+        return values
+    three_places = np.abs(fractions - np.round(fractions, 2)) > 1e-9
+    example = float(fractions[np.argmax(three_places)])
+    telltale = context.rupiah or findings.swapped_dates or decimal
+    suspect = np.median(values) < 100 and (context.rupiah or (findings.swapped_dates and context.indonesian))
+    if not (telltale and three_places.any()) and not (suspect and (decimal or findings.swapped_dates)):
+        if three_places.any() or suspect:
+            findings.warnings.append(
+                f"A price such as {example} may be {example * 1000:,.0f} that a spreadsheet took for a decimal. "
+                "If so, name the currency (Rp) in a heading, or give --decimal ,"
+            )
+        return values
+    findings.warnings.append(
+        f"A spreadsheet had taken the thousands mark for a decimal point, so {example} was read as "
+        f"{example * 1000:.0f}, and likewise the others. To keep them as they are, give --decimal ."
+    )
+    fractional = pd.Series(np.where(values != np.round(values), values, np.nan))
+    usual = fractional.groupby(series).transform("median").to_numpy()
+    really_small = (values == np.round(values)) & (values > usual * 1000**0.5)  # 950 among 1.05 and 1.1
+    return np.where(small & ~really_small, np.round(values * 1000), values)
+
+
+def false_zeros(values: Floats, series: Ints) -> Bools:
+    """Zeros that stand for no price: those in a series that is positive and never comes near zero."""
+    zero = values == 0
+    affected = np.isin(series, series[zero]) if zero.any() else zero
+    if not affected.any():
+        return zero
+    others = pd.Series(np.where(zero, np.nan, values)[affected]).groupby(series[affected])
+    least, usual = others.transform("min").to_numpy(), others.transform("median").to_numpy()
+    zero[affected] &= (least > 0) & ((least > usual / 5) | (usual >= 100))
+    return zero

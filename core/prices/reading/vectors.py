@@ -1,0 +1,36 @@
+"""Small operations on whole columns."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...arrays import Bools, Ints
+
+
+def matches(texts: pa.Array, pattern: str) -> Bools:
+    return np.asarray(pc.match_substring_regex(texts, pattern))
+
+
+def group(*columns: Ints) -> tuple[Ints, Ints]:
+    """Number the distinct rows of some columns in order of appearance. Also gives the first row of each."""
+    ids: Ints = pd.factorize(columns[0])[0]
+    for column in columns[1:]:
+        ids = pd.factorize(ids * (int(column.max(initial=0)) + 1) + column)[0]
+    return ids, np.flatnonzero(np.diff(np.maximum.accumulate(ids), prepend=-1))
+
+
+def carried(codes: Ints, starts: Bools | None = None) -> Ints:
+    """Each cell that starts a run, by default each filled one, repeated up to the next: how merged cells read."""
+    starts = codes != 0 if starts is None else starts
+    origin = np.maximum.accumulate(np.where(starts, np.arange(len(codes)), -1))
+    return np.where(origin >= 0, codes[origin], 0)
+
+
+def distinct(values: Ints) -> int:
+    return len(pd.unique(values))
+
+
+def spread(count: int, most: int = 2000) -> Ints:
+    """Positions that sample a long table evenly."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
