@@ -14,7 +14,7 @@ from .order import Order
 from .stationarity import ADF_1_PER_CENT, adf_statistic, seasonal_strength
 
 _STRONG_SEASON = 0.7
-_STEPS_PER_ORDER = 60
+_STEPS_PER_ORDER = 75
 _FIRST_TRIES = [(0, 0, 0, 0), (0, 1, 0, 1), (1, 0, 1, 0), (1, 1, 1, 1), (2, 2, 0, 0)]  # p, q, P, Q
 
 
@@ -27,11 +27,11 @@ def differences(y: Floats, season: int) -> Order:
 
 def order_problem(y: Floats, base: Order, budget: int) -> Problem:
     """The search for the terms to add to `base`. The loss is AIC, corrected for the length of the series."""
-    most = min(max(len(y) // _STEPS_PER_ORDER, 2), 5)
+    most = min(max(len(y) // _STEPS_PER_ORDER, 1), 5)
     highest = {"p": most, "q": most}
     if base.season > 1 and len(y) - base.lost >= 1.5 * base.season:
         highest |= {"P": 1, "Q": 1}
-    start = np.array(_FIRST_TRIES, dtype=float)[:, : len(highest)]
+    start = np.array([each for each in _FIRST_TRIES if max(each) <= most], dtype=float)[:, : len(highest)]
     if base.d + base.D == 1:
         highest["constant"] = 1
         start = np.column_stack([start, np.zeros(len(start))])

@@ -78,7 +78,7 @@ class Lstm(Model):
         missed = changes_after(past, origins, steps)
         missed -= self._baseline(past, params, origins, steps[-1])[:, steps - 1]
         targets = np.ascontiguousarray(missed / (np.sqrt(steps) * past.scale[origins, None]))
-        return Lesson(self._inputs(past, params)[origins], targets, steps, round(_EPOCHS * max(self.effort, 0.5)))
+        return Lesson(self._inputs(past, params)[origins], targets, steps, round(_EPOCHS * self.effort**0.5))
 
 
 def _network(params: Params) -> Network:
