@@ -9,12 +9,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..report import write_reports
 from ..stages import tuning_key
 from ..store.files import read_table, save_table
 from ..store.history import read_journal, renames
 from ..store.issued import issue, score
-from ..store.published import RECORD, RESULT_TABLES, Record, table_file
+from ..store.published import RECORD, RESULT_TABLES, Record, load_published, table_file
 from ..store.transaction import Transaction
+from ..store.workspace import REPORTS, Workspace
 from .alerts import deliver, find_alerts
 from .job import Job
 from .lineage import deciding, inherited, inputs_key, parent_of
@@ -30,7 +32,8 @@ def publish(job: Job, forecasts: Path) -> Path:
     workspace, folder = job.workspace, forecasts.parent
     summary, quality = (read_table(run_file(folder, name)) for name in ("summary", "quality"))
     record, alerts = _record(job, folder), find_alerts(job, summary, quality)
-    if record == Record.load(workspace) and alerts.equals(workspace.table(table_file("alerts"))):
+    standing = record == Record.load(workspace) and all(map(workspace.has, REPORTS))
+    if standing and alerts.equals(workspace.table(table_file("alerts"))):
         log.info("Nothing has changed since the last publication.")
     else:
         with workspace.transaction() as transaction:
@@ -38,6 +41,7 @@ def publish(job: Job, forecasts: Path) -> Path:
             transaction.put_table(table_file("alerts"), alerts)
             issue(workspace, transaction, read_table(forecasts), summary, record.change)
             _gather(job, folder, transaction)
+            write_reports(transaction.folder, load_published(Workspace(transaction.folder)), job.settings.report.lang)
     deliver(job, alerts)
     target = save_table(run_file(folder, "publish"), alerts)
     _prune(folder, job.settings.refresh.keep_runs)

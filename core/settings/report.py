@@ -4,6 +4,8 @@ from typing import Literal
 
 from .section import Section
 
+Lang = Literal["en", "id"]
+
 
 class ReportSettings(Section):
-    lang: Literal["en", "id"] = "en"
+    lang: Lang = "en"

@@ -20,7 +20,7 @@ REVISIONS = "revisions.parquet"
 SOURCES = "sources.json"
 DELIVERED = "delivered.json"
 CHANGES, ISSUED, MODELS, RESULTS, FETCHED, RUNS = "changes", "issued", "models", "results", "fetched", "runs"
-_REPORTS = ("report.html", "forecasts.xlsx", "forecasts.csv")
+REPORTS = ("report.html", "forecasts.xlsx", "forecasts.csv")
 _CONTENT = (
     PRICES,
     FORECASTS,
@@ -33,7 +33,7 @@ _CONTENT = (
     RESULTS,
     FETCHED,
     RUNS,
-    *_REPORTS,
+    *REPORTS,
 )
 
 

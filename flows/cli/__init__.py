@@ -19,6 +19,7 @@ COMMANDS: dict[str, str] = {
     "run": "run",
     "refresh": "run",
     "serve": "serve",
+    "report": "report",
     "correct": "history",
     "rename": "history",
     "drop": "history",

@@ -9,6 +9,7 @@ import typer
 from staplecast.flows.cli.console import say
 from staplecast.flows.cli.options import Options, forecast_flags, with_options, workspace_flags
 from staplecast.flows.cli.read import read_flags
+from staplecast.flows.cli.report import report_flags
 
 if TYPE_CHECKING:
     from staplecast.core.pipeline.job import Job
@@ -22,13 +23,13 @@ _SMALL_FILES = 2_000_000  # bytes
 _ALERTS_SHOWN = 12
 
 
-@with_options(workspace_flags, forecast_flags, read_flags)
+@with_options(workspace_flags, forecast_flags, read_flags, report_flags)
 def run(options: Options, files: OptionalFiles = None, accept_units: AcceptUnits = False) -> None:
     """Add prices to a workspace, search, backtest and publish. With no file or source, use the synthetic sample."""
     _start(options, files or [], refresh=False, accept_units=accept_units)
 
 
-@with_options(workspace_flags, forecast_flags, read_flags)
+@with_options(workspace_flags, forecast_flags, read_flags, report_flags)
 def refresh(options: Options, files: OptionalFiles = None, accept_units: AcceptUnits = False) -> None:
     """Fetch what is new, update the stored models and publish: the daily flow, once."""
     _start(options, files or [], refresh=True, accept_units=accept_units)
@@ -70,6 +71,7 @@ def _fail_early(job: "Job") -> None:
 
 
 def _show(job: "Job") -> None:
+    from staplecast.core.report import PAGE
     from staplecast.core.store.published import table_file
     from staplecast.flows.cli.tables import print_summary
 
@@ -80,3 +82,4 @@ def _show(job: "Job") -> None:
     if len(alerts) > _ALERTS_SHOWN:
         say(f"The report has {len(alerts) - _ALERTS_SHOWN:,} more alerts.")
     say(f"The {'synthetic sample' if job.sample else 'history'} and its forecasts are in {job.workspace.root}")
+    say(f"Open the report: {job.workspace.root / PAGE}")

@@ -7,9 +7,10 @@ import typer
 from staplecast.core.errors import InputError
 from staplecast.flows.cli.console import say
 from staplecast.flows.cli.options import Options, forecast_flags, with_options, workspace_flags
+from staplecast.flows.cli.report import report_flags
 
 
-@with_options(workspace_flags, forecast_flags)
+@with_options(workspace_flags, forecast_flags, report_flags)
 def serve(
     options: Options,
     port: Annotated[int, typer.Option(min=1, max=65535, help="Of the local Prefect server, if none is set.")] = 4200,

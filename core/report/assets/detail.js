@@ -1,0 +1,108 @@
+// One series, in a dialog over the list.
+
+const detail = byId("detail");
+const RECENT = 7; // horizons of history
+let opened = { order: [], at: 0 };
+
+/** `order` holds the numbers of the series that the arrows step through. */
+function openSeries(order, at) {
+  opened = { order, at };
+  const n = order[at];
+  const series = data.series[n];
+  const [history, forecasts, backtest] = ["history", "forecasts", "backtest"].map((name) => rowsOf(data.tables[name], n));
+  const known = history.filter((row) => row.y != null);
+  const price = (value) => number(value, series.decimals);
+  byId("detail-name").textContent = series.name;
+  byId("previous").disabled = at === 0;
+  byId("next").disabled = at === order.length - 1;
+  const parts = [
+    el("p", { class: "verdict-line" }, series.forecast),
+    fanSection(series, known, forecasts, price),
+    facts(series),
+    backtest.length && pastSection(series, known, backtest, price),
+    el("details", {}, el("summary", {}, say("detail.numbers")), forecastTable(forecasts, price)),
+    evidenceLink(n),
+  ];
+  byId("detail-body").replaceChildren(...parts.filter(Boolean));
+  if (!detail.open) detail.showModal();
+  if (document.activeElement.disabled) byId("detail-name").focus();
+  detail.scrollTop = 0;
+  requestAnimationFrame(() => setTimeout(drawCharts)); // the words first: Plotly takes a moment to start
+}
+
+function fanSection(series, known, forecasts, price) {
+  const recent = Math.max(RECENT * forecasts.length, 30);
+  const lengths = [recent, 4 * recent].filter((steps) => known.length > 1.6 * steps).concat(known.length);
+  const periods = lengths.map((steps) => [duration(forecasts[0].ds - (known.at(-steps) ?? forecasts[0]).ds), steps]);
+  const show = (steps) => fanChart(series, known.slice(-steps), forecasts, price);
+  return switched(say("detail.history"), say("detail.period"), periods, 0, show);
+}
+
+function fanChart(series, past, forecasts, price) {
+  const today = past.at(-1) ?? { ds: forecasts[0].ds, y: null };
+  const days = [today.ds, ...pluck(forecasts, "ds")];
+  const ahead = (name) => [today.y, ...pluck(forecasts, name)];
+  const bands = [...data.levels].reverse().flatMap((level, at) =>
+    band(level, days.map(iso), ahead(`lo_${level}`), ahead(`hi_${level}`), price, at + 1),
+  );
+  const traces = [
+    ...bands,
+    line(say("chart.forecast"), days.map(iso), ahead("yhat"), price, { color: BLUE, dash: "dash" }),
+    line(say("chart.price"), pluck(past, "ds").map(iso), pluck(past, "y"), price, { color: INK, width: 1.7 }),
+  ];
+  const [first, last] = [(past[0] ?? today).ds, days.at(-1)];
+  const layout = (width) => ({ ...timeLayout(first, last, width), ...holidayMarks(first, last, width) });
+  return chart(series.forecast, 320, traces, layout);
+}
+
+function facts(series) {
+  const fact = (title, body) => el("section", {}, el("h3", {}, say(`detail.${title}`)), body);
+  return el(
+    "div",
+    { class: "facts" },
+    fact("record", el("p", {}, series.record)),
+    series.month && fact("month", el("p", {}, series.month)),
+    fact("quality", el("ul", {}, ...series.quality.map((note) => el("li", {}, note)))),
+  );
+}
+
+function pastSection(series, known, backtest, price) {
+  const steps = distinct(backtest, "step").map((count) => [say(`ahead.${series.unit}`, { count }), count]);
+  const show = (step) => {
+    const rows = backtest.filter((row) => row.step === step);
+    const [first, last, days] = [rows[0].ds, rows.at(-1).ds, pluck(rows, "ds").map(iso)];
+    const truth = known.filter((row) => first <= row.ds && row.ds <= last);
+    const traces = [
+      ...band(data.level, days, pluck(rows, `lo_${data.level}`), pluck(rows, `hi_${data.level}`), price),
+      line(say("chart.forecast"), days, pluck(rows, "yhat"), price, { color: BLUE, dash: "dot" }),
+      line(say("chart.happened"), pluck(truth, "ds").map(iso), pluck(truth, "y"), price, { color: INK, width: 1.7 }),
+    ];
+    return chart(series.record, 260, traces, (width) => timeLayout(first, last, width));
+  };
+  return switched(say("detail.past"), say("detail.how_far"), steps, steps.length - 1, show);
+}
+
+function forecastTable(forecasts, price) {
+  return table(say("detail.numbers"), forecasts, [
+    [say("detail.date"), (row) => date(row.ds)],
+    [say("chart.forecast"), (row) => price(row.yhat)],
+    ...data.levels.map((level) => [
+      say("chart.range", { level }),
+      (row) => `${price(row[`lo_${level}`])} – ${price(row[`hi_${level}`])}`,
+    ]),
+  ]);
+}
+
+function evidenceLink(n) {
+  const link = el("a", { href: "#evidence" }, say("detail.evidence"));
+  link.addEventListener("click", () => {
+    detail.close();
+    showEvidence(`series:${n}`);
+  });
+  return link;
+}
+
+byId("previous").addEventListener("click", () => openSeries(opened.order, opened.at - 1));
+byId("next").addEventListener("click", () => openSeries(opened.order, opened.at + 1));
+byId("close").addEventListener("click", () => detail.close());
+detail.addEventListener("click", (event) => event.target === detail && event.offsetX < 0 && detail.close());

@@ -1,0 +1,19 @@
+"""The three files again, from what a workspace has published."""
+
+from pathlib import Path
+
+from ..settings.report import Lang
+from ..store.published import RECORD, load_published
+from ..store.workspace import REPORTS, open_workspace
+from . import write_reports
+
+
+def rebuild_reports(root: Path, lang: Lang | None) -> list[Path]:
+    """Without `lang`, they keep the language that they had."""
+    with open_workspace(root) as workspace:
+        published, record = load_published(workspace), workspace.json(RECORD, {})
+        record["lang"] = lang or record["lang"]
+        with workspace.transaction() as transaction:
+            transaction.put_json(RECORD, record)
+            write_reports(transaction.folder, published, record["lang"])
+    return [root / name for name in REPORTS]

@@ -1,0 +1,53 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from staplecast.core.report import write_reports
+from staplecast.core.store.published import load_published
+
+from ..pipeline.runs import CHEAP, market, published
+
+SCRIPT = "</script><img src=x onerror=alert(1)>"
+HOSTILE = [SCRIPT, "=1+1", "001", "<r><t>x</t></r>", "a;=2+2", '"><b>$1$ {name} | <!--<script>']
+GOODS = ["Rice | Malang", "Rice | Kediri", "Cabé | Malang", "Cabé | Kediri"]
+RISING = "Cabé | Kediri"
+SETTINGS = CHEAP | {"models": ["naive", "smoothing"], "country": "ID", "spike_threshold": 0.01}
+
+
+def awkward_market():
+    """Daily prices to 9 June 2025, of which one climbs and one has faults, beside a monthly series, a single price,
+    and a series that stopped long ago."""
+    daily = market(160, GOODS + HOSTILE)
+    rising, faulty = (daily.index[daily["unique_id"] == name] for name in (RISING, "Rice | Malang"))
+    daily.loc[rising, "y"] = (daily.loc[rising, "y"] * 1.01 ** np.arange(160)).round()
+    daily.loc[faulty[100], "y"] *= 10
+    months = pd.date_range("2021-01-01", "2025-05-01", freq="MS", unit="us")
+    others = [
+        pd.DataFrame({"unique_id": "Inflation", "ds": months, "y": np.sin(np.arange(len(months))).round(2)}),
+        pd.DataFrame({"unique_id": "New", "ds": [daily["ds"].max()], "y": 0.0421}),
+        market(60, ["Stopped"]),
+    ]
+    return pd.concat([daily.drop(faulty[[20, 21, -1]]), *others], ignore_index=True)
+
+
+@pytest.fixture(scope="session")
+def workspace(tmp_path_factory):
+    """Published twice, so that it has a live track record."""
+    folder, prices = tmp_path_factory.mktemp("report"), awkward_market()
+    published(folder, prices[prices["ds"] < "2025-06-07"], forecast=SETTINGS)
+    return published(folder, prices, forecast=SETTINGS)
+
+
+@pytest.fixture(scope="session")
+def publication(workspace):
+    return load_published(workspace)
+
+
+@pytest.fixture(scope="session")
+def indonesian(publication, tmp_path_factory):
+    """A folder with the same reports in Indonesian, marked as synthetic."""
+    folder = tmp_path_factory.mktemp("indonesian")
+    write_reports(folder, replace(publication, synthetic=True), "id")
+    return folder
