@@ -1,39 +1,50 @@
 """The pipeline as one Python object, with no server and no workspace."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import pandas as pd
 
 from . import stages
-from .errors import InputError
+from .errors import InputError, StaplecastWarning
 from .models.registry import entrants
 from .prices.table import checked_prices, merge_rows
 from .results import Results, Tuned
+from .saving import load_state, save_state
 from .settings.forecast import ForecastSettings
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """All that a forecaster has learned."""
+    """All that a forecaster has learned. Its fields, and theirs, are the format of a saved one."""
 
     prices: pd.DataFrame
     normalized: stages.Normalized
     trials: pd.DataFrame
     tuned: Tuned
     results: Results
+    tuning: str
+    """The tuned models serve only while the settings and the program give this key."""
 
 
 def run_stages(prices: pd.DataFrame, settings: ForecastSettings, before: Fitted | None = None) -> Fitted:
     """With `before`, its models are brought up to date and nothing is searched."""
+    tuning = stages.tuning_key(settings)
+    if before and before.tuning != tuning:
+        warnings.warn("Searching afresh: another staplecast tuned these models.", StaplecastWarning, stacklevel=3)
+        before = None
     normalized = stages.normalize(prices, settings)
     windows = stages.lag_window(normalized.clean, settings)
     optimized = stages.optimize(windows, settings, before.tuned if before else None, search=before is None)
     evaluated = stages.evaluate(windows, optimized.models, before.tuned.ledger if before else None, settings)
-    return Fitted(prices, normalized, (before or optimized).trials, evaluated.tuned, evaluated.results)
+    return Fitted(prices, normalized, (before or optimized).trials, evaluated.tuned, evaluated.results, tuning)
 
 
 class Forecaster:
@@ -111,6 +122,27 @@ class Forecaster:
     def quality(self) -> pd.DataFrame:
         """A row a series: its calendar, and the gaps, slips and other faults found in it."""
         return self._fitted.normalized.quality.copy()
+
+    def plot(self, series: str | Sequence[str] | None = None, *, history: int | None = None) -> "Figure":
+        """A Plotly figure of the last `history` prices, the forecast and its intervals, with holidays marked.
+
+        By default it shows the twelve series that most need attention, and eight horizons of history.
+        """
+        from .report.plot import figure
+
+        return figure(self._fitted.results, self._fitted.normalized.clean, self._settings, series, history)
+
+    def save(self, path: str | Path) -> None:
+        """Write the settings, the prices and all that was learned to one file, whole or not at all."""
+        save_state(Path(path).expanduser(), self._settings, self._fitted)
+
+    @classmethod
+    def load(cls, path: str | Path, *, cluster: str | None = None) -> Self:
+        """A forecaster that predicts and updates as the saved one did. A cluster's address is never saved."""
+        settings, state = load_state(Path(path).expanduser(), Fitted)
+        forecaster = cls(**settings | {"cluster": cluster})
+        forecaster._state = state
+        return forecaster
 
     @property
     def _fitted(self) -> Fitted:
