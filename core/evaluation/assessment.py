@@ -31,7 +31,7 @@ class Assessment:
         self.bounds = bounds(ledger, self.blend.changes, sorted({*settings.levels, *spikes.LEVELS}))
         self.scorer = Scorer(ledger)
         self.failures = {(fit.unique_id, fit.model): fit.failure for fit in ledger.fits if fit.failure}
-        self.behind = np.isnan(self.panel.prices[::-1]).argmin(axis=0)
+        self.behind = self.panel.behind[-1]
         self.prices = {"yhat": self.scorer.in_prices(self.blend.changes)}
         for level in settings.levels:
             for side, changes in zip(("lo", "hi"), self.bounds[level], strict=True):

@@ -1,13 +1,32 @@
-"""The published forecast: the models' forecasts, weighted by the errors known at each origin."""
+"""The published forecast: the models' forecasts, weighted by the errors known at each origin.
+
+Weights start from a prior and move exponentially with each model's gain over naive, on the series itself and on
+its panel. The blend is then shrunk toward naive where it has not paid, and where the price seldom moves.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from .hindsight import Hindsight, pooled
 from .ledger import Ledger
 from .schedule import Schedule
+
+# Daily and weekly prices jump and stick, which suits the models with absolute loss. Monthly series are short
+# and seasonal, which suits the classical ones.
+_SHORT_STEP_PRIORS = {"linear": 3.0, "drivers": 3.0, "pooled_linear": 1.0, "boosted": 1.0, "network": 1.0}
+_LONG_STEP_PRIORS = {"theta": 2.0, "smoothing": 1.0, "arima": 1.0, "boosted": 1.0, "linear": 0.5, "drivers": 0.5}
+_OTHER_PRIOR = 0.05
+_EAGERNESS = 15.0  # a gain of 5% of naive's error about doubles a weight
+_OWN_SHARE = 0.4
+_DRIVERS_MUST_SAVE = 0.02
+
+_SHARES = np.array([0.0, 0.25, 0.5, 0.75, 1.0])
+_SHARE_EAGERNESS = 100.0
+_SHARE_PRIOR = 3.0
+_STUCK = (0.1, 0.6)  # shares of recent stretches with no change, between which the forecast fades to naive
 
 
 @dataclass(frozen=True)
@@ -27,15 +46,58 @@ def alone(ledger: Ledger, model: str) -> Blend:
 
 
 def blend(ledger: Ledger) -> Blend:
-    hindsight = Hindsight(ledger.origins, ledger.panel.horizon, Schedule.of(ledger.panel).window / 3)
-    members = np.stack([ledger.changes[m] for m in ledger.models])
-    gains = []
-    for made in members:
-        naive = hindsight.total(np.abs(ledger.truth) + 0 * made)
-        gain = naive - hindsight.total(np.abs(ledger.truth - made))
-        gains.append(0.3 * gain / (naive + 1e-9) + 0.7 * pooled(gain) / (pooled(naive) + 1e-9))
-    scores = np.where(np.isnan(members), -1e9, 40 * np.clip(np.stack(gains), -5, 1))
-    weights = np.exp(scores - scores.max(axis=0))
-    weights /= weights.sum(axis=0)
-    changes = np.nansum(weights * members, axis=0) + ledger.changes["naive"]
-    return Blend(changes, dict(zip(ledger.models, weights[:, -1], strict=True)))
+    window, horizon = Schedule.of(ledger.panel).window, ledger.panel.horizon
+    weights = _weights(ledger, Hindsight(ledger.origins, horizon, window / 3))
+    mixed = np.asarray(ledger.changes["naive"], dtype=float)
+    for model, weight in weights.items():
+        mixed = mixed + weight * np.nan_to_num(ledger.changes[model])
+    mixed = mixed * (moving := _chance_of_moving(ledger))
+    share = _share_that_paid(ledger, mixed, Hindsight(ledger.origins, horizon, window / 2, blur=0.5))
+    kept = (share * moving)[-1]
+    today = {model: weight[-1] * kept for model, weight in weights.items()}
+    return Blend(mixed * share, today | {"naive": today["naive"] + 1 - kept})
+
+
+def _weights(ledger: Ledger, hindsight: Hindsight) -> dict[str, Floats]:
+    priors = _SHORT_STEP_PRIORS if ledger.panel.calendar.per_year > 12 else _LONG_STEP_PRIORS
+    weights = {}
+    for model in ledger.models:
+        made, kind = ledger.changes[model], model.partition(":")[0]
+        admitted = ~np.isnan(made) & (_drivers_help(ledger, made, hindsight) if kind == "drivers" else True)
+        weights[model] = (
+            priors.get(kind, _OTHER_PRIOR) * np.exp(_EAGERNESS * _gain(ledger.truth, made, hindsight)) * admitted
+        )
+    total = np.maximum(sum(weights.values()), 1e-300)
+    return {model: weight / total for model, weight in weights.items()}
+
+
+def _drivers_help(ledger: Ledger, made: Floats, hindsight: Hindsight) -> Bools:
+    """Whether the model with drivers has clearly beaten the same model without them, on this series."""
+    without = np.abs(ledger.truth - ledger.changes.get("linear", ledger.changes["naive"])) + 0 * made
+    with_them = np.abs(ledger.truth - made) + 0 * without
+    errors = [hindsight.total(each).sum(axis=-1, keepdims=True) for each in (with_them, without)]
+    return np.asarray(errors[0] < (1 - _DRIVERS_MUST_SAVE) * errors[1])
+
+
+def _gain(truth: Floats, made: Floats, hindsight: Hindsight) -> Floats:
+    """The share of naive's error that the forecast has saved, on the series and on its panel."""
+    naive = hindsight.total(np.abs(truth) + 0 * made)
+    saved = naive - hindsight.total(np.abs(truth - made))
+    own, shared = saved / (naive + 1e-9), pooled(saved) / (pooled(naive) + 1e-9)
+    return np.asarray(_OWN_SHARE * np.maximum(own, -1) + (1 - _OWN_SHARE) * np.maximum(shared, -1))
+
+
+def _share_that_paid(ledger: Ledger, mixed: Floats, hindsight: Hindsight) -> Floats:
+    gains = np.stack([_gain(ledger.truth, share * mixed, hindsight) for share in _SHARES])
+    support = np.exp(_SHARE_EAGERNESS * (gains - gains.max(axis=0)) + _SHARE_PRIOR * _SHARES[:, None, None, None])
+    return np.asarray(np.tensordot(_SHARES, support, axes=1) / support.sum(axis=0))
+
+
+def _chance_of_moving(ledger: Ledger) -> Floats:
+    """Absolute error is least at the median, and the median of a price that usually stays put is today's."""
+    z = pd.DataFrame(ledger.panel.z)
+    stuck = [
+        (z.diff(step) == 0).ewm(halflife=10).mean().to_numpy()[ledger.origins]
+        for step in range(1, ledger.panel.horizon + 1)
+    ]
+    return np.asarray(np.interp(np.stack(stuck, axis=-1), _STUCK, (1, 0)))

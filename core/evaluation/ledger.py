@@ -96,10 +96,9 @@ def replay(
                 changes[model][:, i - len(pools)] = made
 
     changes["naive"][:] = 0
-    has_moved = np.fmax.accumulate(np.abs(panel.z), axis=0)[origins - panel.first_step] > 0
     for made in changes.values():
         made[~np.isfinite(made).all(axis=-1) | (origins[:, None] < tested_from)] = np.nan
-        made[~has_moved] *= 0  # a price that has never changed is forecast to stay
+        made[~panel.has_moved[origins - panel.first_step]] *= 0  # a price that has never changed is forecast to stay
     return Ledger(panel, origins - panel.first_step, changes, latest)
 
 

@@ -56,7 +56,7 @@ class SeriesReplay:
     def _advance(self, entrant: Entrant, fit: Fit, changes: Floats, n_jobs: int) -> Fit:
         model, params = entrant.build(self.horizon), json.loads(fit.params)
         assert isinstance(model, Model)
-        refits = self.schedule.refits(fit.fitted_until, seed_for(0, fit.unique_id))
+        refits = self.schedule.refits(fit.fitted_until, seed_for(0, fit.unique_id), model.refits)
         for until in [*refits, self.schedule.last + 1]:
             served = (self.origins >= fit.fitted_until) & (self.origins < until)
             try:

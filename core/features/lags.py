@@ -26,6 +26,8 @@ def lag_features(z: Floats, scale: Floats, names: list[str], calendar: Calendar,
     deviations = {w: (frame - frame.rolling(w, min_periods=1).median()).to_numpy() / np.sqrt(w) for w in windows}
     own = {f"change_{lag}": values for lag, values in changes.items()}
     own |= {f"deviation_{window}": values for window, values in deviations.items()}
+    anchor = frame.rolling(max(round(5 * calendar.per_year), windows[-1]), min_periods=1).mean()
+    own["deviation_long"] = (frame - anchor).to_numpy() / np.sqrt(windows[-1])
     own = {name: values / scale for name, values in own.items()}
 
     shared = [f"change_{lags[0]}", f"change_{lags[2]}", f"change_{lags[4]}", f"deviation_{windows[2]}"]

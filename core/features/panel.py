@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..arrays import Dates, Floats, Ints
+from ..arrays import Bools, Dates, Floats, Ints
 from ..prices.calendars import Calendar
 from .scaling import Scaler
 from .seasons import within_reach
@@ -47,6 +47,16 @@ class Panel:
     @cached_property
     def filled(self) -> Floats:
         return np.asarray(pd.DataFrame(self.prices).ffill().to_numpy())
+
+    @cached_property
+    def behind(self) -> Ints:
+        """Steps since the last usable price."""
+        rows = np.arange(len(self))[:, None]
+        return np.asarray(rows - np.maximum.accumulate(np.where(np.isnan(self.prices), 0, rows), axis=0))
+
+    @cached_property
+    def has_moved(self) -> Bools:
+        return np.asarray(np.logical_or.accumulate(np.abs(self.z) > 0, axis=0))
 
     @property
     def too_short(self) -> bool:

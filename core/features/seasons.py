@@ -75,7 +75,8 @@ def _cycle(changes: Floats, period: float, cycles: int, smoothing: int) -> Float
         earlier = smooth[: max(len(changes) - shift, 0)]
         total[shift:] += np.nan_to_num(earlier)
         count[shift:] += ~np.isnan(earlier)
-    return np.asarray((total - count * trend.to_numpy()) / (count + 0.5))
+    doubt = 0.5 if smoothing == 1 else 4  # one year's weather says little about the same weeks of the next
+    return np.asarray((total - count * trend.to_numpy()) / (count + doubt))
 
 
 def _feast_moves(z: Floats, dates: Dates, feasts: dict[Feast, Dates]) -> Floats:

@@ -28,6 +28,8 @@ class Model(ABC):
     default_search: ClassVar[str | None] = None
     min_steps: ClassVar[int] = 1
     """The shortest past that `tune` and `fit` are called with."""
+    refits: ClassVar[int] = 1
+    """How many times in each refit period it is estimated again."""
 
     def tune(self, past: Series, search: Tuner) -> Params:
         """Choose the settings, by handing `search` a space and a loss. Runs once."""

@@ -17,13 +17,14 @@ from .linear_loss import absolute_loss
 
 _KINDS = ("change_", "deviation_", "trend_carry", "trend_drift", "related_change_", "curve_year", "curve_feast")
 _MOST_EXAMPLES = 1000
-_PENALTY = 20.0  # on the squared coefficients, in examples: it matters only while the past is short
+_PENALTY = 10.0  # on the squared coefficients, in examples: it matters only while the past is short
 _COLD_BUDGET, _WARM_BUDGET = 2400, 500
 
 
 class Linear(Model):
     default_search = "evolution"
     min_steps = 30
+    refits = 3
 
     def input_names(self, past: Series) -> list[str]:
         return names_of(past, _KINDS)
