@@ -8,6 +8,7 @@ from ...arrays import Bools
 from .date_forms import YEAR
 from .date_lines import TOP, column_heading, dated_rows, is_year_row, run_role
 from .grid import Grid, Kind
+from .vectors import tally
 from .words import TIMES, Role
 
 
@@ -30,10 +31,12 @@ def _without_numbering(grid: Grid) -> Grid:
 def _stacked(grid: Grid) -> list[Grid]:
     """A table starts with the titles above a header that follows data."""
     headers = _header_rows(grid)
+    if not headers[1:].any():
+        return [grid]
     data = (grid.kinds == Kind.NUMBER).any(axis=1) & ~headers
-    for row in np.flatnonzero(headers[1:] & data[:-1]):
+    for row in np.flatnonzero(headers[1:] & data[:-1]).tolist():
         data[row] = not (is_year_row(grid, row) or run_role(grid, row))
-    for row in np.flatnonzero(headers[:-1] & data[1:]) + 1:
+    for row in (np.flatnonzero(headers[:-1] & data[1:]) + 1).tolist():
         data[row] = run_role(grid, row) != Role.UNKNOWN or Kind.DATE not in grid.kinds[row - 1]
     data_rows = np.flatnonzero(data)
     earlier = np.searchsorted(data_rows, np.flatnonzero(headers))
@@ -48,7 +51,7 @@ def _stacked(grid: Grid) -> list[Grid]:
 
 def _header_rows(grid: Grid) -> Bools:
     headers = dated_rows(grid)
-    wordy = ~(grid.kinds == Kind.NUMBER).any(axis=1) & ((grid.kinds == Kind.TEXT).sum(axis=1) >= 2)
+    wordy = ~(grid.kinds == Kind.NUMBER).any(axis=1) & (tally(grid.kinds == Kind.TEXT, 1) >= 2)
     for column in range(min(len(grid.columns), 12)):
         row, role = column_heading(grid, column)
         if role in TIMES:
@@ -68,7 +71,9 @@ def _side_by_side(grid: Grid) -> list[Grid]:
     top = grid.kinds[:TOP]
     dates, numbers = (top == Kind.DATE).sum(axis=0), (top == Kind.NUMBER).sum(axis=0)
     dated = [
-        column for column in np.flatnonzero(dates > numbers) if grid.cells.stamps[grid.codes[:TOP, column], YEAR].any()
+        column
+        for column in np.flatnonzero(dates > numbers).tolist()
+        if grid.cells.stamps[grid.codes[:TOP, column], YEAR].any()
     ]
     if len(dated) < 2 or dated_rows(grid)[:TOP].any():
         return [grid]

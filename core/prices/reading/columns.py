@@ -13,7 +13,7 @@ from ...text import listed
 from .findings import Findings, NoTable
 from .grid import Kind
 from .layout import Layout, column_named
-from .vectors import carried, spread
+from .vectors import any_along, carried, spread
 from .words import PLACES, TIMES, TOTAL, UNIT, Role, plain_words, role_of
 
 _NAMING = (Role.ITEM, Role.GROUP, *PLACES, Role.UNIT)
@@ -178,7 +178,7 @@ def _prices(layout: Layout, columns: list[Column]) -> list[Column]:
         narrow(lambda column: has_numbers[column.at] or column.role in (Role.PRICE, Role.CLOSE))
     narrow(lambda column: column.role not in (Role.CHANGE, Role.VOLUME) and not TOTAL.fullmatch(column.heading))
     narrow(lambda column: layout.date_rows or not in_per_cent[column.at])
-    ones = (grid.cells.numerals.by_point[sample] == 1).all(axis=0)  # the quantity that a rate is quoted for
+    ones = ~any_along(grid.cells.numerals.by_point[sample] != 1, 0)  # the quantity that a rate is quoted for
     narrow(lambda column: layout.date_rows or not ones[column.at])
     roles = {column.role for column in columns}
     if Role.CLOSE in roles and (Role.RANGE in roles or traded):

@@ -9,7 +9,7 @@ import pandas as pd
 from ...arrays import Bools, Floats, Ints
 from .date_forms import DAY, GRAIN, MONTH, ROMAN, WEEK, YEAR, Grain, full_year
 from .grid import Cells, Grid, Kind
-from .vectors import spread
+from .vectors import spread, tally
 from .words import MONTHS, TIMES, Role, plain_words, role_of
 
 TOP = 100
@@ -99,9 +99,9 @@ def parts_of(lines: list[Line]) -> frozenset[int]:
 def dated_rows(grid: Grid) -> Bools:
     """Rows with dates above columns of numbers."""
     dates, numbers = grid.kinds == Kind.DATE, grid.kinds == Kind.NUMBER
-    of_values = (numbers | (grid.kinds == Kind.MISSING)).sum(axis=0) >= dates.sum(axis=0)
-    count = dates[:, of_values].sum(axis=1)
-    return np.asarray((count >= 2) & (count > numbers[:, of_values].sum(axis=1)))
+    of_values = tally(numbers | (grid.kinds == Kind.MISSING), 0) >= tally(dates, 0)
+    count = tally(dates[:, of_values], 1)
+    return (count >= 2) & (count > tally(numbers[:, of_values], 1))
 
 
 def run_role(grid: Grid, row: int) -> Role | None:
@@ -204,7 +204,9 @@ def column_heading(grid: Grid, column: int) -> tuple[int, Role]:
     """The row and the role of the nearest telling heading above a column's data; -1 if there is none."""
     kinds = grid.kinds[:TOP, column]
     data = np.isin(kinds, (Kind.NUMBER, Kind.DATE))
-    before_data = [row for row in np.flatnonzero(kinds == Kind.TEXT) if data[row:].any() and data[:row].sum() <= 4]
+    before_data = [
+        row for row in np.flatnonzero(kinds == Kind.TEXT).tolist() if data[row:].any() and data[:row].sum() <= 4
+    ]
     for row in reversed(before_data[:20]):
         text = grid.text(row, column)
         role = role_of(text)
@@ -223,10 +225,10 @@ def find_date_columns(grid: Grid, below: int) -> list[Line]:
     width = len(grid.columns)
     likely = (grid.kinds[rows] == Kind.DATE).any(axis=0) | (np.arange(width) < TOP) | (np.arange(width) >= width - 5)
     ranked = []
-    for column in np.flatnonzero(likely):
+    for column in np.flatnonzero(likely).tolist():
         row, role = column_heading(grid, column)
         codes = grid.codes[rows[rows > row], column]
-        if line := _column_line(grid, int(column), codes, role):
+        if line := _column_line(grid, column, codes, role):
             trusted = role in TIMES and not _BOOKKEEPING.search(grid.text(row, column))
             filled = np.count_nonzero(codes) >= len(rows) / 2
             ranked.append(((-len(line.parts) if trusted else 0, not trusted, not filled, -len(line.parts)), line))

@@ -141,7 +141,7 @@ def mondays(stamps: Ints, cite: Cite, findings: Findings) -> Dates:
     if week.max() > 5 or not month.all():
         findings.notes.append("Weeks: ISO weeks, each dated on its Monday")
         first = np.busday_offset(dates_of(year, np.ones_like(year), np.full_like(year, 4)), 0, "backward", "Mon")
-        return first + (7 * (week - 1)).astype("timedelta64[D]")
+        return np.asarray(first + (7 * (week - 1)).astype("timedelta64[D]"))
     months = dates_of(year, month, np.ones_like(year))
     dates = np.busday_offset(months, week - 1, "forward", "Mon")
     fits = _within(dates, months)

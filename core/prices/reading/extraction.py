@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ...arrays import Bools, Floats, Ints
 from ...settings.read import ReadSettings
@@ -18,9 +20,9 @@ from .layout import Layout, find_layout
 from .limits import check_series
 from .names import Label, Naming, column_keys, name_lines, numbered_twins, row_keys
 from .table import Shape, Table, finished
-from .timeline import Axis, build_timeline, cite_date, column_axis, row_axis
+from .timeline import Axis, Timeline, build_timeline, cite_date, column_axis, row_axis
 from .values import Context, mend_thousands, read_values
-from .vectors import group
+from .vectors import any_along, group
 from .words import FORECAST, SUMMARY, TOTAL, Role, plain_words
 
 
@@ -52,11 +54,15 @@ class _Body:
 
     @cached_property
     def kinds(self) -> Ints:
-        return self.layout.grid.cells.kind[self.codes]
+        return self.layout.grid.kinds[self.layout.start :, self.at]
 
-    def spread(self, by_ids: np.ndarray) -> np.ndarray:
+    @cached_property
+    def priced(self) -> Bools:
+        return any_along(self.codes, 1)
+
+    def spread(self, by_ids: NDArray[Any]) -> NDArray[Any]:
         """An array of the timeline, for each cell."""
-        return by_ids[:, self.across.ids[self.at]][self.down.ids]
+        return by_ids[:, self.across.ids[self.at]].take(self.down.ids, axis=0)
 
     def cite(self, row: int, column: int) -> str:
         return self.layout.grid.cite(self.layout.start + row, self.at[column])
@@ -72,11 +78,11 @@ def extract(grid: Grid, request: Request, findings: Findings) -> Table:
     dated_columns = across.stamps[across.ids, GRAIN] > 0
     body = _Body(layout, choose_columns(layout, dated_columns, settings, request.drivers, findings), down, across)
 
-    used = np.bincount(down.ids, body.codes.any(axis=1)) > 0
+    used = np.zeros(len(down.first), bool)
+    used[down.ids[body.priced]] = True
     timeline = build_timeline(layout, down, across, used, _hints(layout, request), settings.dayfirst, findings)
-    dates, grains = body.spread(timeline.dates), body.spread(timeline.grains)
-    wanted = _dated(body, ~np.isnat(dates), findings) & ~_forecasts(body, findings)[:, None]
-    wanted |= (~used & (down.stamps[:, GRAIN] >= Grain.MONTH))[down.ids, None]  # a date alone is a missing price
+    dated = ~np.isnat(timeline.dates) | (~used & (down.stamps[:, GRAIN] >= Grain.MONTH))[:, None]
+    wanted = _dated(body, body.spread(dated), findings) & ~_forecasts(body, findings)[:, None]
     context = Context.of(grid, request.verbatim)
     values = _values(body, wanted, settings.decimal, context, findings)
     wanted &= ~np.isnan(values)
@@ -84,20 +90,36 @@ def extract(grid: Grid, request: Request, findings: Findings) -> Table:
         raise NoTable("It holds no price with a date. Name the columns with --date-column and --value-column.")
 
     by_row, by_column = _namings(body, wanted, request, findings)
-    columns, rows = np.nonzero(wanted.T)
-    series, labels = _series(body, by_row, by_column, rows, columns)
-    drivers = {name: _driver(body, at, request, context, findings)[rows] for name, at in body.columns.drivers.items()}
-    by_point = grid.cells.numerals.by_point[body.codes[rows, columns]]
-    prices = mend_thousands(values[rows, columns], by_point, series, settings.decimal, context, findings)
-    shape = _shape(body, by_row, by_column, int(grains.max()))
-    table = Table(labels, series, dates[rows, columns], prices, drivers, shape, tuple(layout.titles), request.verbatim)
+    series, labels = _series(body, by_row, by_column, wanted)
+    by_point = _picked(grid.cells.numerals.by_point.take(body.codes), wanted)
+    prices = mend_thousands(_picked(values, wanted), by_point, series, settings.decimal, context, findings)
+    drivers = {name: _driver(body, at, request, context, findings) for name, at in body.columns.drivers.items()}
+    drivers = {name: _picked(driver, wanted) for name, driver in drivers.items()}
+    shape = _shape(body, by_row, by_column, int(timeline.grains.max()))
     findings.notes.insert(first_note, _described(body, shape))
+    dates = _picked(body.spread(timeline.dates), wanted)
+    table = Table(labels, series, dates, prices, drivers, shape, tuple(layout.titles), request.verbatim)
+    return _finished(table, body, timeline, wanted, settings, findings)
 
-    kept = np.flatnonzero(~_summaries(table, grains[rows, columns], settings, findings))
-    rows, columns = rows[kept], columns[kept]
-    seconds = timeline.seconds[down.ids[rows], across.ids[body.at][columns]]
-    in_per_cent = bool(grid.cells.numerals.percent[body.codes].any())
-    return finished(table.take(kept), seconds, in_per_cent, lambda n: body.cite_date(rows[n], columns[n]), findings)
+
+def _picked(cells: NDArray[Any], wanted: Bools) -> NDArray[Any]:
+    """The wanted cells, column by column. An array that holds for every row or every column is repeated."""
+    cells = np.broadcast_to(cells, wanted.shape).T
+    return cells.ravel() if wanted.all() else cells[wanted.T]
+
+
+def _finished(
+    table: Table, body: _Body, timeline: Timeline, wanted: Bools, settings: ReadSettings, findings: Findings
+) -> Table:
+    kept = ~_summaries(table, _picked(body.spread(timeline.grains), wanted), settings, findings)
+
+    def cite(number: int) -> str:
+        column, row = np.argwhere(wanted.T)[kept][number]
+        return body.cite_date(row, column)
+
+    seconds = _picked(body.spread(timeline.seconds), wanted)[kept] if timeline.seconds.any() else None
+    percent = body.layout.grid.cells.numerals.percent
+    return finished(table.where(kept), seconds, bool(percent.any() and percent[body.codes].any()), cite, findings)
 
 
 def _hints(layout: Layout, request: Request) -> list[str]:
@@ -108,12 +130,12 @@ def _hints(layout: Layout, request: Request) -> list[str]:
 def _dated(body: _Body, dated: Bools, findings: Findings) -> Bools:
     """Accounts for numbers without a date: those of a row of totals, or those beside a date that cannot be read."""
     layout, numbers = body.layout, body.kinds == Kind.NUMBER
-    lost = np.flatnonzero((numbers & ~dated).any(axis=1))
+    bad = numbers & ~dated
+    lost = np.flatnonzero(bad.any(axis=1))
     words = (plain_words(" ".join(layout.grid.cells.texts(layout.body[row, :20]))) for row in lost[:1000])
     summaries = [row for row, text in zip(lost, words, strict=False) if SUMMARY.search(text) and not dated[row].any()]
     if summaries:
         findings.notes.append(f"Left out: {counted(len(summaries), 'row')} of totals or notes, without a date")
-    bad = numbers & ~dated
     bad[summaries] = False
     if bad.any():
         axis = 1 if not layout.date_rows else 0 if not layout.date_columns else ()
@@ -141,7 +163,7 @@ def _forecasts(body: _Body, findings: Findings) -> Bools:
 
 
 def _values(body: _Body, wanted: Bools, decimal: str | None, context: Context, findings: Findings) -> Floats:
-    grid, codes = body.layout.grid, body.codes * wanted
+    grid, codes = body.layout.grid, body.codes if wanted.all() else body.codes * wanted
     if body.layout.date_rows:  # a column is one date here, too few cells to decide by
         values = read_values(
             grid, codes.reshape(-1, 1), decimal, context, lambda n, _: body.cite(*divmod(n, len(body.at))), findings
@@ -167,13 +189,13 @@ def _driver(body: _Body, at: int, request: Request, context: Context, findings: 
     alone = replace(body, columns=replace(body.columns, values=[replace(body.columns.values[0], at=at)]))
     dated = (body.down.stamps[body.down.ids, GRAIN] > 0)[:, None]
     context = replace(context, rupiah=False, standard=True)
-    return _values(alone, dated, request.settings.decimal, context, Findings(warnings=findings.warnings))[:, 0]
+    return _values(alone, dated, request.settings.decimal, context, Findings(warnings=findings.warnings))
 
 
 def _namings(body: _Body, wanted: Bools, request: Request, findings: Findings) -> tuple[Naming, Naming]:
     layout, cells, tidy = body.layout, body.layout.grid.cells, not request.verbatim
-    rows, columns = wanted.any(axis=1), wanted.any(axis=0)
-    keys = row_keys(layout, body.columns, request.settings.key_columns, body.codes.any(axis=1), tidy)
+    rows, columns = any_along(wanted, 1), any_along(wanted, 0)
+    keys = row_keys(layout, body.columns, request.settings.key_columns, body.priced, tidy)
     by_column = name_lines(cells, column_keys(layout, body.columns), body.across.ids[body.at], columns, tidy, False)
     by_row = name_lines(cells, keys, body.down.ids, rows, tidy, promote=not any(by_column.labels[0].parts))
     if not layout.date_rows:
@@ -204,12 +226,13 @@ def _is_wide(body: _Body, by_column: Naming) -> bool:
     return bool(by_column.labels[0].parts) and not items and bool(body.layout.tiers)
 
 
-def _series(body: _Body, by_row: Naming, by_column: Naming, rows: Ints, columns: Ints) -> tuple[Ints, list[Label]]:
-    series, first = group(by_row.ids[rows], by_column.ids[columns])
+def _series(body: _Body, by_row: Naming, by_column: Naming, wanted: Bools) -> tuple[Ints, list[Label]]:
+    rows, columns = _picked(by_row.ids[:, None], wanted), _picked(by_column.ids[None, :], wanted)
+    series, first = group(rows, columns) if len(by_column.labels) > 1 else group(rows)
     check_series(len(first))
     labels = []
     items_first = body.layout.date_rows or any(other.role == Role.ITEM for other in body.columns.others)
-    for row, column in zip(by_row.ids[rows[first]].tolist(), by_column.ids[columns[first]].tolist(), strict=True):
+    for row, column in zip(rows[first].tolist(), columns[first].tolist(), strict=True):
         left, top = by_row.labels[row], by_column.labels[column]
         parts = (left.parts + top.parts) if items_first else (top.parts + left.parts)
         labels.append(Label(parts or ("price",), left.units + top.units))

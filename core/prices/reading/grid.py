@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from enum import IntEnum
 from functools import cached_property
 from numbers import Real
 
@@ -30,7 +29,9 @@ _INVISIBLE = dict.fromkeys(map(ord, "\x00\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
-class Kind(IntEnum):
+class Kind:
+    """Plain integers: NumPy compares those with its narrow arrays without first widening them."""
+
     EMPTY = 0
     MISSING = 1
     NUMBER = 2
@@ -47,7 +48,7 @@ class Cells:
         numeric = ~(np.isnan(self.numerals.by_point) & np.isnan(self.numerals.by_comma))
         self.stamps: Ints = np.zeros((len(numeric), len(Stamp._fields)), np.int16)
         self.seconds: Floats = np.zeros(len(numeric))
-        self.kind: Ints = np.where(numeric, Kind.NUMBER, Kind.MISSING).astype(np.int8)
+        self.kind: Ints = np.where(numeric, np.int8(Kind.NUMBER), np.int8(Kind.MISSING))
         at = np.flatnonzero(~numeric[: len(texts)])
         words = texts.take(at)
         self.stamps[at], self.seconds[at] = read_stamps(words)
@@ -90,7 +91,7 @@ class Grid:
 
     @cached_property
     def kinds(self) -> Ints:
-        return self.cells.kind[self.codes]
+        return self.cells.kind.take(self.codes.T).T
 
     def part(self, rows: slice | Bools = slice(None), columns: slice = slice(None)) -> "Grid":
         codes = self.codes[rows, columns]
@@ -116,10 +117,11 @@ def build_grid(index: Ints, texts: pa.Array, stored: Floats, separator: str = ""
     else:
         encoded = pa.concat_arrays([pa.array([""], TEXT), cleaned]).dictionary_encode()
         codes, vocabulary = np.asarray(encoded.indices)[1:], encoded.dictionary
-    stored_codes = np.where(np.isnan(stored), 0, len(vocabulary) + np.arange(len(stored)))
-    lookup = np.concatenate([codes, stored_codes, [0]]).astype(np.int32)
-    rows, columns = (np.arange(1, size + 1) for size in index.shape)
-    grid = Grid(Cells(vocabulary, stored), np.asfortranarray(lookup[index]), rows, columns, separator).part()
+    stored_codes = np.arange(len(vocabulary), len(vocabulary) + len(stored), dtype=np.int32)
+    stored_codes[np.isnan(stored)] = 0
+    lookup = np.concatenate([codes, stored_codes, [0]], dtype=np.int32)
+    rows, columns = (np.arange(1, size + 1, dtype=np.int32) for size in index.shape)
+    grid = Grid(Cells(vocabulary, stored), lookup.take(index.T).T, rows, columns, separator).part()
     check_values(int(np.count_nonzero(grid.kinds == Kind.NUMBER)))
     return grid
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...arrays import Ints
+from ...arrays import Bools, Ints
 from ...errors import InputError
 from ...text import listed
 from .findings import Findings
@@ -107,7 +107,7 @@ def _overlaps(table: Table, origin: Ints) -> tuple[Ints, Ints]:
     return order[:-1][same], order[1:][same]
 
 
-def _differ(table: Table, earlier: Ints, later: Ints) -> np.ndarray:
+def _differ(table: Table, earlier: Ints, later: Ints) -> Bools:
     return ~np.isclose(table.values[earlier], table.values[later], rtol=1e-9, atol=0)
 
 

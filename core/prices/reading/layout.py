@@ -24,7 +24,7 @@ from .date_lines import (
 )
 from .findings import NoTable
 from .grid import Grid, Kind
-from .vectors import distinct
+from .vectors import distinct, tally
 from .words import TIMES, Role, plain_words, role_of
 
 _MOST_TIERS = 6
@@ -57,7 +57,7 @@ class Layout:
             if row in tiers or (tiers and row > min(tiers)):
                 tiers.append(row)
                 continue
-            headed = bool(grid.codes[np.ix_(tiers, self.numeric)].any()) if tiers else False
+            headed = bool(grid.codes[tiers][:, self.numeric].any())
             if headed and grid.rows[row + 1] - grid.rows[row] > 1:
                 break
             if self._is_title(row):
@@ -157,7 +157,7 @@ def _lone_date_row(grid: Grid) -> list[Line]:
 def _numeric(kinds: Ints, date_columns: list[Line]) -> Bools:
     numbers = kinds == Kind.NUMBER
     words = (kinds >= Kind.DATE) & numbers.any(axis=1)[:, None]
-    numeric = numbers.sum(axis=0) >= words.sum(axis=0)
+    numeric = tally(numbers, 0) >= tally(words, 0)
     numeric &= numbers.any(axis=0) | ~(kinds >= Kind.DATE).any(axis=0)
     numeric[[line.at for line in date_columns]] = False
     return np.asarray(numeric)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -17,14 +18,15 @@ from .table import Table, moment_keys
 from .vectors import spread
 
 _CALENDAR_SAMPLE = 200
+_DAY = 86_400 * 10**9
 
 
 def long_table(table: Table, drivers: Sequence[str]) -> pd.DataFrame:
     ids, names = pd.factorize(pd.Index(series_names(table.labels, table.verbatim), dtype="str"), sort=True)
-    series = ids[table.series]
-    order = np.argsort(moment_keys(series, table.dates), kind="stable")
-    table = table.take(order)
-    columns = {"unique_id": names.take(series[order]), "ds": table.dates.astype("datetime64[ns]"), "y": table.values}
+    table = replace(table, series=ids.astype(np.int32).take(table.series))
+    table = table.take(np.argsort(moment_keys(table.series, table.dates), kind="stable"))
+    nanoseconds = table.dates.view(np.int64) * _DAY
+    columns = {"unique_id": names.take(table.series), "ds": nanoseconds.view("datetime64[ns]"), "y": table.values}
     prices = pd.DataFrame(columns | table.drivers, copy=False)
     for name in drivers:
         if name not in table.drivers:

@@ -13,11 +13,11 @@ from .columns import Column, Columns, named_columns
 from .findings import Findings
 from .grid import Cells, Kind
 from .layout import Layout
-from .limits import check_series
+from .limits import MAX_SERIES, check_series
 from .vectors import carried, distinct, group, spread
 from .words import PLACES, TIMES, WEEKDAY, Role, role_of
 
-_DECORATION = re.compile(r"^(?:[-–•·]|\d{1,2}\.|[a-z]\.) +(?=\D)|(?<=\S) ?(?:\*+\)?|[¹†]⁾?)$")
+_DECORATION = re.compile(r"^(?:[-–•·]|\d{1,2}\.|[a-z]\.) +(?=\D)|(?<=\S) ?(?:\*+\)?|[¹†]⁾?)$|^\*+")
 _GENERIC = (Role.PRICE, Role.CLOSE)
 
 
@@ -60,7 +60,7 @@ def row_keys(layout: Layout, columns: Columns, named: Sequence[str], priced: Boo
     if named:
         chosen = [by_position[at] for at in named_columns(layout, named, "--key-columns") if at in by_position]
         return [Key(c.heading, _filled(layout, c, priced) if tidy else layout.body[:, c.at], Use.NAME) for c in chosen]
-    others = [column for column in columns.others if layout.body[priced, column.at].any()]
+    others = [column for column in columns.others if layout.body[:, column.at].any(where=priced)]
     finest = next((role for role in PLACES if any(column.role == role for column in others)), None)
     order = [Role.ITEM, Role.UNKNOWN, *PLACES, Role.GROUP, Role.UNIT, Role.REMARK, Role.CODE]
     keys = [
@@ -96,7 +96,7 @@ def _use(layout: Layout, column: Column, finest: Role | None) -> Use | None:
 def _filled(layout: Layout, column: Column, priced: Bools) -> Ints:
     """A name that is written once for several rows, as in merged cells, holds for all of them."""
     codes = layout.body[:, column.at]
-    if codes[priced].all() or column.role == Role.REMARK:
+    if codes.all(where=priced) or column.role == Role.REMARK:
         return codes
     repeated = ((codes[1:] == codes[:-1]) & (codes[1:] != 0)).any()
     return carried(codes) if not repeated and codes[: np.argmax(priced) + 1].any() else codes
@@ -105,8 +105,10 @@ def _filled(layout: Layout, column: Column, priced: Bools) -> Ints:
 def _group_rows(layout: Layout, columns: Columns, priced: Bools) -> list[Key]:
     """Rows that head the rows below them: a text on its own, or a row with a Roman number among Arabic ones."""
     body, kinds = layout.body, layout.grid.kinds[layout.start :]
-    words = np.where(kinds == Kind.TEXT, body, 0) if layout.date_rows or not priced.all() else body[:, :0]
-    numbering = [column.at for column in columns.others if column.role == Role.NUMBERING and words.size]
+    if priced.all() and not layout.date_rows:
+        return []
+    words = np.where(kinds == Kind.TEXT, body, 0)
+    numbering = [column.at for column in columns.others if column.role == Role.NUMBERING]
     heads = ~priced & words.any(axis=1) & ~(kinds == Kind.DATE).any(axis=1)
     for at in numbering:
         words[:, at] = 0
@@ -146,24 +148,24 @@ def name_lines(cells: Cells, keys: list[Key], when: Ints, live: Bools, tidy: boo
 
     `promote` lets a constant key stand in where nothing else gives a name.
     """
-    keys = [replace(key, codes=key.codes[live]) for key in keys]
-    when = when[live]
+    if not live.all():
+        keys, when = [replace(key, codes=key.codes[live]) for key in keys], when[live]
     keys = [
         replace(key, codes=_one_spelling(cells, key.codes)) if tidy and key.use != Use.SPARE else key for key in keys
     ]
-    ids = group(np.zeros(len(when), np.int64), *(key.codes for key in keys if key.use in (Use.NAME, Use.UNIT)))[0]
+    sure = [key.codes for key in keys if key.use in (Use.NAME, Use.UNIT)]
+    ids, first = group(*sure or [np.zeros_like(when)])
     used = []
     for key in keys:
         settled = _settled(key, ids, when) if key.use in (Use.GUESS, Use.SPARE) else key
         if settled is not None:
             used.append(settled)
-            ids = ids if settled is key else group(ids, settled.codes)[0]
+            ids, first = (ids, first) if settled is key else group(ids, settled.codes)
     if promote and not any(key.use == Use.NAME for key in used):
         used = _with_stand_in(cells, used, keys)
-    first = group(ids)[1]
     check_series(len(first))
     parts, units = (_texts(cells, [key for key in used if key.use == use], first, tidy) for use in (Use.NAME, Use.UNIT))
-    everywhere = np.zeros(len(live), np.int64)
+    everywhere = np.zeros(len(live), np.int32)
     everywhere[live] = ids
     return Naming(everywhere, list(map(Label, parts, units)), [key.heading for key in used if key.use == Use.NAME])
 
@@ -204,14 +206,16 @@ def _with_stand_in(cells: Cells, used: list[Key], keys: list[Key]) -> list[Key]:
 
 def _one_spelling(cells: Cells, codes: Ints) -> Ints:
     """Cells that differ only in case or in a footnote mark take their most frequent spelling."""
-    ids, uniques = pd.factorize(codes)
-    if len(uniques) > len(codes) / 2 > 100_000:
+    counts = np.bincount(codes)
+    uniques = np.flatnonzero(counts)
+    uniques = uniques[np.argsort(-counts[uniques], kind="stable")]
+    if len(uniques) > 2 * MAX_SERIES:
         return codes
-    texts, chosen = cells.texts(uniques), dict[str, int]()
-    folded = [_DECORATION.sub("", text).casefold() for text in texts]
-    for number in np.argsort(-np.bincount(ids), kind="stable"):
-        chosen.setdefault(folded[number], uniques[number])
-    return np.array([chosen[text] for text in folded], np.int64)[ids]
+    chosen: dict[str, int] = {}
+    folded = (_DECORATION.sub("", text).casefold() for text in cells.texts(uniques))
+    spelling = np.zeros_like(counts)
+    spelling[uniques] = [chosen.setdefault(text, code) for text, code in zip(folded, uniques.tolist(), strict=True)]
+    return codes if len(chosen) == len(uniques) else spelling.take(codes)
 
 
 def _texts(cells: Cells, keys: list[Key], at: Ints, tidy: bool) -> list[tuple[str, ...]]:

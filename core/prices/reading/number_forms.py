@@ -39,6 +39,11 @@ def read_numerals(texts: pa.Array, stored: Floats) -> Numerals:
     found.by_point[at], found.by_comma[at] = _plain(texts.filter(plain))
 
     at = np.flatnonzero(~plain)
+    bare = matches(texts.take(at), r"^\d[\d.,]*\d$")
+    found.by_point[at[bare]] = _under(texts.take(at[bare]), decimal=".", thousands=",")
+    found.by_comma[at[bare]] = _under(texts.take(at[bare]), decimal=",", thousands=".")
+
+    at = at[~bare]
     at = at[matches(texts.take(at), _SPELLING)]
     parts = pc.extract_regex(texts.take(at), _SPELLING)
     factor = _factor(parts)

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -25,7 +26,7 @@ class Download:
     content: bytes
 
 
-Source = str | os.PathLike[str] | pd.DataFrame | Download
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Download
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,13 @@ def standard_table(frame: pd.DataFrame, drivers: Sequence[str], findings: Findin
     if len(at) < len(values):
         findings.notes.append(f"Missing: {counted(len(values) - len(at), 'value')}")
     seconds = (times - dates)[at] / np.timedelta64(1, "s")
-    return finished(table.take(at), seconds, False, lambda n: f"row {at[n] + 1} holds {dates[at[n]]}", findings)
+    return finished(
+        table.take(at),
+        seconds if seconds.any() else None,
+        False,
+        lambda n: f"row {at[n] + 1} holds {dates[at[n]]}",
+        findings,
+    )
 
 
 def _floats(column: pd.Series) -> Floats:

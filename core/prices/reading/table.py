@@ -48,33 +48,48 @@ class Table:
         drivers = {name: values[at] for name, values in self.drivers.items()}
         return replace(self, series=self.series[at], dates=self.dates[at], values=self.values[at], drivers=drivers)
 
+    def where(self, kept: Bools) -> "Table":
+        return self if kept.all() else self.take(kept)
+
 
 def moment_keys(series: Ints, dates: Dates) -> Ints:
     """One number for a series and a date, which sorts as the pair does."""
-    return (series.astype(np.int64) << 24) + (dates - _EARLIEST).astype(np.int64)
+    keys: Ints = np.left_shift(series, 24, dtype=np.int64)
+    keys += dates.view(np.int64)
+    return keys
 
 
-def finished(table: Table, seconds: Floats, natural_zeros: bool, cite: Cite, findings: Findings) -> Table:
+def finished(table: Table, seconds: Floats | None, natural_zeros: bool, cite: Cite, findings: Findings) -> Table:
     """Within the limits, without the zeros that mean no price, and in order of series and time."""
     if not len(table.values):
         raise NoTable("It holds no price with a date. Check that the download is complete.")
     check_series(len(table.labels))
-    outside = (table.dates < _EARLIEST) | (table.dates > _LATEST)
-    if outside.any():
-        raise InputError(
-            f"A date is not within the years 1678 to 2261, and its series may pass the limit of {MAX_STEPS:,} steps: "
-            f"{cite(int(np.argmax(outside)))}. Correct its year."
-        )
+    _check_years(table.dates, cite)
     keys = moment_keys(table.series, table.dates)
-    order = np.argsort(keys * 2**17 + seconds.astype(np.int64) % 2**17 if seconds.any() else keys, kind="stable")
-    table = table.take(order)
-    _check_spans(table, lambda number: cite(order[number]))
-    zeros = np.zeros(len(order), bool) if natural_zeros else _zeros(table)
-    if zeros.any():
+    timed_keys = keys if seconds is None else keys * 2**17 + seconds.astype(np.int64) % 2**17
+    if (timed_keys[1:] < timed_keys[:-1]).any():
+        order = np.argsort(timed_keys, kind="stable")
+        table, keys, cite = table.take(order), keys[order], _through(order, cite)
+    _check_spans(table, cite)
+    if not natural_zeros and (zeros := _zeros(table)).any():
         findings.notes.append(f"Missing: {counted(int(zeros.sum()), 'zero')} among positive prices")
-        table, order = table.take(~zeros), order[~zeros]
-    _note_repeats(table, keys[order], bool(seconds.any()), lambda number: cite(order[number]), findings)
+        table, keys, cite = table.take(~zeros), keys[~zeros], _through(np.flatnonzero(~zeros), cite)
+    _note_repeats(table, keys, seconds is not None, cite, findings)
     return table
+
+
+def _through(positions: Ints, cite: Cite) -> Cite:
+    return lambda number: cite(positions[number])
+
+
+def _check_years(dates: Dates, cite: Cite) -> None:
+    days = dates.view(np.int64)
+    for far in (int(days.argmin()), int(days.argmax())):
+        if not _EARLIEST <= dates[far] <= _LATEST:
+            raise InputError(
+                "A date is not within the years 1678 to 2261, and its series may pass the limit of "
+                f"{MAX_STEPS:,} steps: {cite(far)}. Correct its year."
+            )
 
 
 def _zeros(table: Table) -> Bools:
@@ -85,7 +100,9 @@ def _zeros(table: Table) -> Bools:
 
 
 def _check_spans(table: Table, cite: Cite) -> None:
-    days = table.dates.astype(np.int64)
+    days = table.dates.view(np.int64)
+    if np.ptp(days) <= MAX_STEPS:
+        return
     starts = np.flatnonzero(np.diff(table.series, prepend=-1))
     ends = np.append(starts[1:], len(days))
     long = days[ends - 1] - days[starts] > MAX_STEPS
@@ -98,8 +115,8 @@ def _check_spans(table: Table, cite: Cite) -> None:
 
 
 def _note_repeats(table: Table, keys: Ints, timed: bool, cite: Cite, findings: Findings) -> None:
-    repeated = np.diff(keys) == 0
-    unequal = repeated & (np.diff(table.values) != 0)
+    repeated = keys[1:] == keys[:-1]
+    unequal = repeated & (table.values[1:] != table.values[:-1])
     if repeated.any():
         findings.notes.append(f"Repeated dates: {repeated.sum():,}, of which {unequal.sum():,} with another price")
     if unequal.sum() > len(keys) / 10 and not timed:

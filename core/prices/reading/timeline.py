@@ -49,6 +49,8 @@ def row_axis(layout: Layout) -> Axis:
 
 def _is_merged(layout: Layout, codes: Ints) -> bool:
     """Whether a date is written once for the rows of several series."""
+    if codes.all():
+        return False
     blank = (codes == 0) & (layout.grid.kinds[layout.start :] == Kind.NUMBER).any(axis=1)
     repeated = (codes[1:] == codes[:-1]) & (codes[1:] != 0)
     named = (layout.grid.kinds[layout.start :][blank] == Kind.TEXT).any(axis=1)
@@ -69,8 +71,8 @@ def column_axis(layout: Layout) -> Axis:
 def _axis(cells: Cells, lines: list[tuple[Ints, Line]], length: int) -> Axis:
     inherited = [codes for line in lines for codes in _inherited(cells, *line)]
     ids, first = group(*(codes for codes, _ in lines), *inherited) if lines else group(np.zeros(length, np.int64))
-    stamps, seconds = np.zeros((len(first), len(Stamp._fields)), np.int16), np.zeros(len(first))
-    bad = np.zeros(len(first), bool)
+    stamps: Ints = np.zeros((len(first), len(Stamp._fields)), np.int16)
+    seconds, bad = np.zeros(len(first)), np.zeros(len(first), bool)
     for codes, line in lines:
         found, times = stamps_of(cells, codes[first], line.role)
         bad |= (found[:, GRAIN] == 0) & (codes[first] != 0)
@@ -85,12 +87,12 @@ def _axis(cells: Cells, lines: list[tuple[Ints, Line]], length: int) -> Axis:
 
 def _inherited(cells: Cells, codes: Ints, line: Line) -> list[Ints]:
     """In a line such as 2021, Jan, Feb, a cell without a year has that of the last cell with one."""
-    if YEAR in line.parts and line.role == Role.YEAR:
+    if line.role == Role.YEAR or {YEAR, DAY} <= line.parts:
         return []
     ids, first = group(codes)
     stamps = stamps_of(cells, codes[first], line.role)[0]
     has_year, partial = stamps[:, YEAR] > 0, (stamps[:, YEAR] == 0) & (stamps[:, GRAIN] > 0)
-    if not (has_year.any() and partial.any()) or (line.role == Role.DATE and {YEAR, DAY} <= line.parts):
+    if not (has_year.any() and partial.any()):
         return []
     return [carried(codes, has_year[ids])]
 

@@ -41,19 +41,23 @@ def read_values(
 ) -> Floats:
     """Each column of `codes` gets one decimal mark. A cell that is no number under it is NaN."""
     numerals = grid.cells.numerals
-    readings = {".": numerals.by_point[codes], ",": numerals.by_comma[codes]}
+    readings = {".": numerals.by_point.take(codes), ",": numerals.by_comma.take(codes)}
     if decimal:
         findings.notes.append(f"Numbers: decimal {_NAMES[decimal]}, as asked")
         return readings[decimal]
     votes = {mark: _votes(readings[mark], readings[_OTHER[mark]]) for mark in readings}
-    values = np.where(votes[","] > votes["."], readings[","], readings["."])
+    by_comma = votes[","] > votes["."]
+    values = np.where(by_comma, readings[","], readings["."]) if by_comma.any() else readings["."]
     proven = {mark for mark in votes if (votes[mark] > votes[_OTHER[mark]]).any()}
     said = [f"decimal {_NAMES[mark]}" for mark in sorted(proven)]
     elsewhere = next(iter(proven)) if len(proven) == 1 else None
 
-    is_open = np.abs(readings["."] - readings[","]) > 0
-    for column in np.flatnonzero(is_open.any(axis=0) & (votes["."] == votes[","])):
-        at = is_open[:, column]
+    for column in np.flatnonzero(votes["."] == votes[","]):
+        at = (readings["."][:, column] < readings[","][:, column]) | (
+            readings["."][:, column] > readings[","][:, column]
+        )
+        if not at.any():
+            continue
         point, comma = readings["."][at, column], readings[","][at, column]
         doubt = _Doubt(
             large=np.where(np.abs(point) > np.abs(comma), point, comma),
@@ -73,10 +77,10 @@ def read_values(
 def _votes(reading: Floats, other: Floats) -> Ints:
     """By column, the cells that only this mark can read. A stray 12.50 among many a 12.500 proves nothing."""
     only = ~np.isnan(reading) & np.isnan(other)
-    as_decimals = np.abs(reading) < np.abs(other)
+    votes, as_decimals = np.asarray(only.sum(axis=0)), reading < other
     if not as_decimals.any():
-        return np.asarray(only.sum(axis=0))
-    votes, padded = only.sum(axis=0), (as_decimals & (other % 10 == 0)).sum(axis=0)
+        return votes
+    padded = np.bincount(np.nonzero(as_decimals)[1], other[as_decimals] % 10 == 0, len(votes))
     return np.where((padded > 4 * votes) & ~(only & (np.abs(reading) < 1)).any(axis=0), -votes, votes)
 
 
@@ -162,7 +166,7 @@ def mend_thousands(
 
 def false_zeros(values: Floats, series: Ints) -> Bools:
     """Zeros that stand for no price: those in a series that is positive and never comes near zero."""
-    zero = values == 0
+    zero: Bools = values == 0
     affected = np.isin(series, series[zero]) if zero.any() else zero
     if not affected.any():
         return zero

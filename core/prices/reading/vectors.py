@@ -14,10 +14,30 @@ def matches(texts: pa.Array, pattern: str) -> Bools:
 
 def group(*columns: Ints) -> tuple[Ints, Ints]:
     """Number the distinct rows of some columns in order of appearance. Also gives the first row of each."""
-    ids: Ints = pd.factorize(columns[0])[0]
+    ids, first = _numbered(columns[0])
     for column in columns[1:]:
-        ids = pd.factorize(ids * (int(column.max(initial=0)) + 1) + column)[0]
-    return ids, np.flatnonzero(np.diff(np.maximum.accumulate(ids), prepend=-1))
+        ids, first = _numbered(ids.astype(np.int64) * (int(column.max(initial=0)) + 1) + column)
+    return ids, first
+
+
+def _numbered(values: Ints) -> tuple[Ints, Ints]:
+    count, size = len(values), int(values.max(initial=0)) + 1
+    if size > count:
+        ids = pd.factorize(values)[0]
+        return ids, np.flatnonzero(np.diff(np.maximum.accumulate(ids), prepend=-1))
+    earliest = np.full(size, count, np.int32)  # small values index a table, which is quicker than hashing them
+    np.minimum.at(earliest, values, np.arange(count, dtype=np.int32))
+    first = np.sort(earliest[earliest < count])
+    earliest[values[first]] = np.arange(len(first))
+    return earliest.take(values), first
+
+
+def any_along(flags: Bools | Ints, axis: int) -> Bools:
+    return np.asarray(flags.any(axis=axis))
+
+
+def tally(flags: Bools, axis: int) -> Ints:
+    return np.asarray(flags.sum(axis=axis, dtype=np.int32))
 
 
 def carried(codes: Ints, starts: Bools | None = None) -> Ints:

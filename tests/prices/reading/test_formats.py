@@ -12,7 +12,7 @@ import pytest
 
 from staplecast.core import InputError, StaplecastWarning, read_prices
 
-from .tables import by_series, read, workbook
+from .tables import by_series, download, read, workbook
 
 EXPECTED = {"Café": [("2024-01-13", 1.5), ("2024-01-14", 2.25)]}
 CSV = "date,item,price\n2024-01-13,Café,1.5\n2024-01-14,Café,2.25\n"
@@ -143,3 +143,16 @@ def test_a_standard_frame_keeps_its_names_and_its_local_dates():
     prices = read_prices(frame, drivers=["rain"])
     assert by_series(prices) == {" a": [("2024-03-09", 1)], "A": [("2024-03-10", 2)]}
     np.testing.assert_array_equal(prices["rain"], [0, np.nan])
+
+
+@pytest.mark.parametrize(("separator", "decimal"), [(",", "."), (";", ",")])
+@pytest.mark.parametrize("last", ["", "#N/A", "Rp 5"])
+def test_a_large_file_keeps_every_row_between_its_title_and_its_notes(separator, decimal, last):
+    days = pd.date_range("2020-01-01", periods=400)
+    frame = pd.DataFrame({"unique_id": np.repeat([f"item {n:03}" for n in range(100)], 400), "ds": np.tile(days, 100)})
+    frame["y"] = np.random.default_rng(0).uniform(1000, 2000, len(frame)).round(2)
+    text = frame.to_csv(index=False, sep=separator, decimal=decimal, header=["item", "date", "price"])
+    text = f"Synthetic\n\n{text}{separator.join(['last', '2020-01-01', last])}\nSource: a test\n"
+    prices = read_prices(download(text.encode()))
+    pd.testing.assert_frame_equal(prices[: len(frame)], frame, check_dtype=False)
+    assert list(prices["y"][len(frame) :]) == ([5] if last == "Rp 5" else [])

@@ -4,12 +4,15 @@ import csv
 import io
 import re
 from collections import Counter
+from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from ....arrays import Ints
 from ....errors import InputError
 from ..grid import TEXT, Grid, build_grid
 from ..limits import MAX_VALUES, check_extent, check_values
@@ -18,7 +21,9 @@ from ..vectors import matches
 
 _SEPARATORS = "\t;|,"
 """In a tie the earlier wins: commas also stand inside numbers and names."""
-_SAMPLE = 2**16
+_SAMPLE = 2**14
+_LARGE = 2**20
+_TOP_LINES = re.compile(rb"(?:[^\n]*+\n){60}(?=.)", re.DOTALL)
 _FIGURE = re.compile(r"(?:Rp)?[^\w,\"]*\d[\d.,/: -]*\W{0,2}")
 
 
@@ -52,6 +57,7 @@ def _split(lines: str, separator: str) -> list[list[str]]:
         raise InputError("A cell never ends. Look for a quotation mark that is not closed.") from None
 
 
+@lru_cache(maxsize=4)
 def _shape(sample: str, separator: str) -> tuple[float, int]:
     """How well the separator splits the lines, and the usual number of cells in a line."""
     if separator not in sample:
@@ -75,9 +81,11 @@ def _reseparated(text: bytes, sample: str) -> tuple[bytes, str]:
 
 def _check_size(text: bytes, separator: str, width: int) -> None:
     """Counts the lines, and the numbers in a sample of them."""
+    if len(text) <= 2 * MAX_VALUES and width < 100:  # a value and its separator take two bytes at least
+        return
     lines = max(text.count(b"\n"), text.count(b"\r"))
     if lines * width > MAX_VALUES:
-        starts = range(0, len(text), len(text) // 4 + 1)
+        starts = range(0, len(text), len(text) // 16 + 1)
         rows = [row for start in starts for row in _split(_sample(text, start), separator)[1:]]
         found = read_numerals(pa.array([cell.strip() for row in rows for cell in row], TEXT), np.empty(0))
         numbers = np.count_nonzero(~np.isnan(np.fmax(found.by_point, found.by_comma)))
@@ -86,43 +94,84 @@ def _check_size(text: bytes, separator: str, width: int) -> None:
 
 
 def _parsed(text: bytes, separator: str, width: int) -> Grid:
-    """Arrow parses the rows of the usual width. The others, such as titles and notes, are put back among them."""
+    """In a large file, the columns that plainly hold decimals are converted as they are parsed, below the header."""
+    top = _TOP_LINES.match(text) if len(text) > _LARGE else None
+    if top and not top.group().count(b'"') % 2:
+        head = _split(top.group().decode(), separator)
+        mark, decimals = _decimal_columns([row for row in head[-20:] if len(row) == width])
+        with suppress(pa.ArrowInvalid):  # a cell further down is not plain after all
+            return _assembled(*_columns(text, top.end(), head, separator, width, mark, decimals), separator)
+    return _assembled(*_columns(text, 0, [], separator, width, ".", []), separator)
+
+
+def _decimal_columns(rows: list[list[str]]) -> tuple[str, list[int]]:
+    """The decimal mark, and the columns in which it cannot be a thousands mark."""
+    columns = [" ".join(cells) + " " for cells in zip(*rows, strict=True)]
+    found = {
+        mark: [
+            number
+            for number, cells in enumerate(columns)
+            if re.fullmatch(rf"(?:(?:-?\d+(?:[{mark}]\d+)?)? )+", cells)
+            and len(re.findall(rf"[{mark}](?:\d\d?|\d{{4,}}) ", cells)) > len(rows) / 3
+        ]
+        for mark in ".,"
+    }
+    return max(found.items(), key=lambda item: len(item[1]))
+
+
+def _columns(
+    text: bytes, start: int, head: list[list[str]], separator: str, width: int, mark: str, decimals: list[int]
+) -> tuple[pa.Table, dict[int, list[str]]]:
+    """Arrow parses the rows of the usual width. The others, such as titles and notes, come by their numbers."""
     odd: dict[int, str] = {}
 
     def set_aside(row: pyarrow.csv.InvalidRow) -> str:
-        odd[row.number - 1] = row.text
+        odd[len(head) + row.number - 1] = row.text
         return "skip"
 
-    names = [str(number) for number in range(width)]
+    types = {str(number): pa.dictionary(pa.int32(), TEXT) for number in range(width)}
+    types |= {str(number): pa.float64() for number in decimals}
     table = pyarrow.csv.read_csv(
-        pa.BufferReader(text),
-        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1),
+        pa.BufferReader(pa.py_buffer(text)[start:]),
+        pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(text) + 1),
         pyarrow.csv.ParseOptions(
-            delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_aside
+            delimiter=separator,
+            newlines_in_values=b'"' in text,
+            ignore_empty_lines=False,
+            invalid_row_handler=set_aside,
         ),
-        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
+        pyarrow.csv.ConvertOptions(column_types=types, check_utf8=False, decimal_point=mark),
     )
-    odd_rows = [[cell for row in _split(line, separator) for cell in row] for line in odd.values()]
-    shape = (table.num_rows + len(odd), max([width, *map(len, odd_rows)]))
+    split = {number: [cell for row in _split(line, separator) for cell in row] for number, line in odd.items()}
+    return table, dict(enumerate(head)) | split
+
+
+def _assembled(table: pa.Table, odd: dict[int, list[str]], separator: str) -> Grid:
+    shape = (table.num_rows + len(odd), max([table.num_columns, *map(len, odd.values())]))
     check_extent(*shape)
-    chunks = [chunk for column in table.columns for chunk in column.chunks]
-    chunks.append(pa.array([cell for row in odd_rows for cell in row], TEXT))
-    encoded = pa.chunked_array(chunks).dictionary_encode().combine_chunks()
-    codes, regular = np.asarray(encoded.indices), table.num_rows * width
+    columns = [column.combine_chunks() for column in table.columns]
+    words = [column.dictionary for column in columns if column.type != pa.float64()]
+    words.append(pa.array([cell for row in odd.values() for cell in row], TEXT))
+    encoded = pa.concat_arrays(words).dictionary_encode()
+    codes, stored = np.asarray(encoded.indices), [np.empty(0)]
 
-    index = np.full(shape, -1, np.int32, order="F")
-    index[np.delete(np.arange(shape[0]), list(odd)) if odd else slice(None), :width] = (
-        codes[:regular].reshape(width, -1).T
-    )
-    for number, row in zip(odd, odd_rows, strict=True):
-        index[number, : len(row)] = codes[regular : regular + len(row)]
-        regular += len(row)
-    if b'"' in text:
-        _check_quotes(index, encoded.dictionary, separator)
-    return build_grid(index, encoded.dictionary, np.empty(0), separator)
+    index, regular = np.full(shape, -1, np.int32, order="F"), np.ones(shape[0], bool)
+    regular[list(odd)] = False
+    for number, column in enumerate(columns):
+        if column.type == pa.float64():
+            first = len(encoded.dictionary) + (len(stored) - 1) * len(column)
+            index[:, number][regular] = np.arange(first, first + len(column), dtype=np.int32)
+            stored.append(column.to_numpy(zero_copy_only=False))
+        else:
+            index[:, number][regular] = codes.take(np.asarray(column.indices))
+            codes = codes[len(column.dictionary) :]
+    for number, row in odd.items():
+        index[number, : len(row)], codes = codes[: len(row)], codes[len(row) :]
+    _check_quotes(index, encoded.dictionary, separator)
+    return build_grid(index, encoded.dictionary, np.concatenate(stored), separator)
 
 
-def _check_quotes(index: np.ndarray, texts: pa.Array, separator: str) -> None:
+def _check_quotes(index: Ints, texts: pa.Array, separator: str) -> None:
     """A quotation mark that is not closed swallows the rows after it."""
     at = np.flatnonzero(np.asarray(pc.match_substring(texts, "\n")))
     mark = re.escape(separator) if separator != "\t" else separator

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pandas.api import types
 
-from ....arrays import Ints
+from ....arrays import Floats, Ints
 from ....errors import InputError
 from ..grid import TEXT, Grid, as_cell, build_grid
 from ..limits import check_extent, check_unpacked, check_values
@@ -65,7 +65,7 @@ class _Collector:
 
     def __init__(self) -> None:
         self._texts: dict[str, int] = {}
-        self._numbers = [np.empty(0)]
+        self._numbers: list[Floats] = [np.empty(0)]
         self._count = 0
 
     def cell(self, value: object) -> int:
@@ -83,9 +83,9 @@ class _Collector:
             found = self._stored(uniques.to_numpy(np.float64))
         else:
             found = np.array([self.cell(value) for value in uniques.tolist()], np.int64)
-        return np.append(found, -1)[codes]
+        return np.asarray(np.append(found, -1)[codes])
 
-    def _stored(self, numbers: np.ndarray) -> Ints:
+    def _stored(self, numbers: Floats) -> Ints:
         self._numbers.append(numbers)
         self._count += len(numbers)
         return -2 - np.arange(self._count - len(numbers), self._count)
