@@ -95,5 +95,7 @@ def _reason(analysis: Analysis) -> str:
     if analysis.chosen is not analysis.tentative:
         return f"a significant further term lowers the AIC of {analysis.tentative.fit.order}"
     return (
-        "least AIC, though no candidate is sound" if analysis.chosen.objection else "least AIC of the sound candidates"
+        "least AIC, and no sound candidate is close"
+        if analysis.chosen.objection
+        else "least AIC of the sound candidates"
     )

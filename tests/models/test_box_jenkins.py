@@ -71,7 +71,13 @@ def test_an_overfit_is_kept_only_if_it_is_sound_and_lowers_the_aic():
 def test_a_candidate_is_objected_to_for_a_unit_root_or_an_idle_term():
     noise, orders = synthetic(0, 300, ar=(1,), ma=(1,), d=0), [Order(0, 1, 1), Order(1, 0, 0), Order(1, 1, 0)]
     candidates = [Candidate(fit_arima(noise, order), np.array([0.1]), []) for order in orders]
-    assert [each.objection for each in candidates] == ["unit root", "not significant", ""]
+    assert [each.objection for each in candidates] == ["a root near 1", "a weak term", ""]
+
+
+def test_a_sound_candidate_that_fits_far_worse_is_not_chosen():
+    analysis = box_jenkins(synthetic(0, 8000, ar=(1, -0.994), ma=(1,), d=0), least_squares_errors, quick=True)
+    assert any(not each.objection for each in analysis.candidates)
+    assert (analysis.chosen.fit.order.p, analysis.chosen.objection) == (1, "a root near 1")
 
 
 def test_both_kinds_of_standard_error_agree_with_statsmodels_in_price_units():

@@ -13,6 +13,7 @@ from .identify import Correlations
 
 MIN_STEPS = 24
 _CRITICAL_T = 1.96
+_DECISIVE_AIC = 10.0  # a model this far behind is no rival, however sound
 StandardErrors = Callable[[Fit, Floats], Floats]
 """From a fit and its series, one for each coefficient."""
 
@@ -31,9 +32,9 @@ class Candidate:
     def objection(self) -> str:
         """Empty for a sound model: one clear of the unit circle, whose AR and MA terms are significant at 5%."""
         if not self.fit.clear_of_unit_circle():
-            return "unit root"
+            return "a root near 1"
         significant = np.abs(self.t_values[: self.fit.order.p + self.fit.order.q]) > _CRITICAL_T
-        return "" if significant.all() else "not significant"
+        return "" if significant.all() else "a weak term"
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Analysis:
 
 
 def box_jenkins(y: Floats, standard_errors: StandardErrors, *, most_d: int = 2, quick: bool = False) -> Analysis:
-    """The tentative model has the least AIC among the sound candidates, or among all if none is."""
+    """The tentative model has the least AIC among the sound candidates, or among all if none of those comes close."""
     d = next((d for d in range(most_d) if adf_statistic(np.diff(y, d)) < ADF_5_PER_CENT), most_d)
 
     def estimate(p: int, q: int, sources: list[str]) -> Candidate:
@@ -63,4 +64,6 @@ def box_jenkins(y: Floats, standard_errors: StandardErrors, *, most_d: int = 2, 
 
 
 def _best(candidates: list[Candidate]) -> Candidate:
-    return min(candidates, key=lambda each: (bool(each.objection), each.fit.aic))
+    least = min(candidates, key=lambda each: each.fit.aic)
+    rivals = [each for each in candidates if not each.objection and each.fit.aic < least.fit.aic + _DECISIVE_AIC]
+    return min(rivals, key=lambda each: each.fit.aic, default=least)
