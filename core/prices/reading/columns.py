@@ -47,9 +47,7 @@ class Columns:
     drivers: dict[str, int]
 
 
-def choose_columns(
-    layout: Layout, dated: Bools, settings: ReadSettings, drivers: Sequence[str], findings: Findings
-) -> Columns:
+def choose_columns(layout: Layout, dated: Bools, settings: ReadSettings, drivers: Sequence[str]) -> Columns:
     """`dated` marks the columns that stand under a date."""
     tiers = _tiers(layout)
     dates = {line.at for line in layout.date_columns}
@@ -72,10 +70,6 @@ def choose_columns(
         raise NoTable(f"No column of prices was found among {headings}. Name one with --value-column.")
     taken = {column.at for column in values} | set(found.values())
     others = [column for column in columns if column.at not in taken]
-    if unused := [
-        c.heading for c in others if layout.numeric[c.at] and c.at not in keys and layout.body[:, c.at].any()
-    ]:
-        findings.notes.append(f"Not read as prices: {listed(dict.fromkeys(unused), most=8)} (see --value-column)")
     return Columns(tiers, values, [c for c in others if not dated[c.at] or c.at in keys], found)
 
 
@@ -203,3 +197,22 @@ def _is_long(layout: Layout) -> bool:
         return False
     dates = layout.body[:2000, [line.at for line in layout.date_columns]]
     return len(np.unique(dates, axis=0)) < 0.75 * len(dates)
+
+
+def note_unused(layout: Layout, columns: Columns, keys: Sequence[str], findings: Findings) -> None:
+    """Name every column that gives neither prices nor names, and warn of one that looks meant for prices."""
+    cells, sample = layout.grid.cells, layout.body[spread(len(layout.body), 200)]
+    unused = [column for column in columns.others if column.heading not in keys and sample[:, column.at].any()]
+    if unused:
+        findings.notes.append(
+            f"Columns not read: {listed(dict.fromkeys(column.heading for column in unused), most=12)}"
+        )
+    for column in unused if not layout.date_rows else []:
+        codes = np.unique(sample[:, column.at])
+        texts = cells.texts(codes[np.isin(cells.kind[codes], (Kind.NUMBER, Kind.TEXT))])
+        figures = sum(bool(re.match(r"\W?\d[\d.,]*( |$)", text)) for text in texts)
+        if column.role == Role.UNKNOWN and not layout.numeric[column.at] and figures > max(1, len(texts) / 2):
+            findings.warnings.append(
+                f"Column {column.heading!r} is left out, as most of its cells are not plain numbers. "
+                "If it holds prices, name it with --value-column to see the first such cell."
+            )

@@ -9,7 +9,7 @@ import pandas as pd
 from ...arrays import Bools, Floats, Ints
 from .date_forms import DAY, GRAIN, MONTH, ROMAN, WEEK, YEAR, Grain, full_year
 from .grid import Cells, Grid, Kind
-from .vectors import spread, tally
+from .vectors import distinct, spread, tally
 from .words import MONTHS, TIMES, Role, plain_words, role_of
 
 TOP = 100
@@ -22,6 +22,7 @@ _COUNTS = {  # role: its grain, its field, its largest number, and the months in
     Role.DAY: (Grain.DAY, DAY, 31, 1),
     Role.DATE: (Grain.DAY, DAY, 31, 1),
 }
+_WHOLE_YEAR = re.compile(r"annual|yearly|tahunan")
 _BOOKKEEPING = re.compile(r"(?i)updat|creat|input|releas|modif|scrap|fetch|realtime|unduh|dibuat")
 
 
@@ -40,7 +41,9 @@ def stamps_of(cells: Cells, codes: Ints, role: Role) -> tuple[Ints, Floats]:
     stamps, seconds, whole = cells.stamps[codes], cells.seconds[codes], cells.whole(codes)
     if role in (Role.QUARTER, Role.MONTH, Role.WEEK):
         at = np.flatnonzero(cells.kind[codes] == Kind.TEXT)
-        whole[at] = [ROMAN.get(text.casefold(), -1) for text in cells.texts(codes[at])]
+        texts = [text.casefold() for text in cells.texts(codes[at])]
+        whole[at] = [ROMAN.get(text, -1) for text in texts]
+        stamps[at, GRAIN] = [Grain.YEAR if _WHOLE_YEAR.match(text) else Grain.NONE for text in texts]
     if role in _COUNTS:
         grain, part, most, months = _COUNTS[role]
         counts = (whole >= 1) & (whole <= most)
@@ -89,7 +92,9 @@ def line_of(cells: Cells, at: int, codes: Ints, role: Role) -> Line | None:
     dated = stamps[stamps[:, GRAIN] > 0]
     if not len(dated) or len(dated) < len(stamps) / 2:
         return None
-    return Line(at, role, frozenset(part for part in (YEAR, MONTH, WEEK, DAY) if (dated[:, part] > 0).mean() >= 0.5))
+    given = dated[:, [YEAR, MONTH, WEEK, DAY]] > 0
+    usual = 2 * given.sum(axis=0) >= max(given.any(axis=1).sum(), 1)
+    return Line(at, role, frozenset(np.array([YEAR, MONTH, WEEK, DAY])[usual].tolist())) if usual.any() else None
 
 
 def parts_of(lines: list[Line]) -> frozenset[int]:
@@ -106,7 +111,11 @@ def dated_rows(grid: Grid) -> Bools:
 
 def run_role(grid: Grid, row: int) -> Role | None:
     """What a row of numbers counts, if it runs as a header does: years, serial days, or (UNKNOWN) days or months."""
-    whole = grid.cells.whole(grid.codes[row, grid.kinds[row] == Kind.NUMBER])
+    numbers = grid.kinds[row] == Kind.NUMBER
+    above = grid.codes[row - 1, numbers]
+    if row and (grid.cells.kind[above] == Kind.TEXT).all() and distinct(above) == len(above):
+        return None  # each number has a heading of its own
+    whole = grid.cells.whole(grid.codes[row, numbers])
     if len(whole) > 3 and whole[0] >= 1700 and whole[1:].max() <= 31:  # a year in the corner
         whole = whole[1:]
     steps = np.abs(np.diff(whole))
@@ -149,7 +158,7 @@ def find_date_rows(grid: Grid) -> list[Line]:
     for row in top:
         if dated[row]:
             roles[row] = Role.DATE
-        elif Kind.DATE not in grid.kinds[row, :2] and (role := run_role(grid, row) or _numerals_role(grid, row)):
+        elif Kind.DATE not in grid.kinds[row] and (role := run_role(grid, row) or _numerals_role(grid, row)):
             roles[row] = role
         elif numbers[row] > (0 if roles else 1) and not is_year_row(grid, row):
             break

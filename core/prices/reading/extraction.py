@@ -2,27 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ...arrays import Bools, Floats, Ints
 from ...settings.read import ReadSettings
 from ...text import listed
-from .columns import Columns, choose_columns
+from .body import Body, picked
+from .columns import choose_columns, note_unused
 from .date_forms import GRAIN, Grain
 from .findings import Findings, NoTable, counted
 from .grid import Grid, Kind
 from .layout import Layout, find_layout
-from .limits import check_series
-from .names import Label, Naming, column_keys, name_lines, numbered_twins, row_keys
+from .names import Naming
+from .series import name_axes, number_series
+from .snapshot import with_its_date
 from .table import Shape, Table, finished
-from .timeline import Axis, Timeline, build_timeline, cite_date, column_axis, row_axis
+from .timeline import Timeline, build_timeline, column_axis, row_axis
 from .values import Context, mend_thousands, read_values
-from .vectors import any_along, group
 from .words import FORECAST, SUMMARY, TOTAL, Role, plain_words
 
 
@@ -35,48 +33,13 @@ class Request:
     verbatim: bool = False
 
 
-@dataclass(frozen=True)
-class _Body:
-    """The cells that may hold prices: every row of the body, in the columns of prices."""
-
-    layout: Layout
-    columns: Columns
-    down: Axis
-    across: Axis
-
-    @cached_property
-    def at(self) -> Ints:
-        return np.array([column.at for column in self.columns.values])
-
-    @cached_property
-    def codes(self) -> Ints:
-        return self.layout.body[:, self.at]
-
-    @cached_property
-    def kinds(self) -> Ints:
-        return self.layout.grid.kinds[self.layout.start :, self.at]
-
-    @cached_property
-    def priced(self) -> Bools:
-        return any_along(self.codes, 1)
-
-    def spread(self, by_ids: NDArray[Any]) -> NDArray[Any]:
-        """An array of the timeline, for each cell."""
-        return by_ids[:, self.across.ids[self.at]].take(self.down.ids, axis=0)
-
-    def cite(self, row: int, column: int) -> str:
-        return self.layout.grid.cite(self.layout.start + row, self.at[column])
-
-    def cite_date(self, row: int, column: int) -> str:
-        return cite_date(self.layout, row, self.at[column])
-
-
 def extract(grid: Grid, request: Request, findings: Findings) -> Table:
     settings, first_note = request.settings, len(findings.notes)
-    layout = find_layout(grid, settings)
+    layout = _layout(grid, request, findings)
+    grid = layout.grid
     down, across = row_axis(layout), column_axis(layout)
     dated_columns = across.stamps[across.ids, GRAIN] > 0
-    body = _Body(layout, choose_columns(layout, dated_columns, settings, request.drivers, findings), down, across)
+    body = Body(layout, choose_columns(layout, dated_columns, settings, request.drivers), down, across)
 
     used = np.zeros(len(down.first), bool)
     used[down.ids[body.priced]] = True
@@ -89,35 +52,39 @@ def extract(grid: Grid, request: Request, findings: Findings) -> Table:
     if not wanted.any():
         raise NoTable("It holds no price with a date. Name the columns with --date-column and --value-column.")
 
-    by_row, by_column = _namings(body, wanted, request, findings)
-    series, labels = _series(body, by_row, by_column, wanted)
-    by_point = _picked(grid.cells.numerals.by_point.take(body.codes), wanted)
-    prices = mend_thousands(_picked(values, wanted), by_point, series, settings.decimal, context, findings)
+    by_row, by_column = name_axes(body, wanted, settings.key_columns, not request.verbatim, findings)
+    note_unused(layout, body.columns, by_row.headings, findings)
+    series, labels = number_series(body, by_row, by_column, wanted)
+    by_point = picked(grid.cells.numerals.by_point.take(body.codes), wanted)
+    prices = mend_thousands(picked(values, wanted), by_point, series, settings.decimal, context, findings)
     drivers = {name: _driver(body, at, request, context, findings) for name, at in body.columns.drivers.items()}
-    drivers = {name: _picked(driver, wanted) for name, driver in drivers.items()}
+    drivers = {name: picked(driver, wanted) for name, driver in drivers.items()}
     shape = _shape(body, by_row, by_column, int(timeline.grains.max()))
     findings.notes.insert(first_note, _described(body, shape))
-    dates = _picked(body.spread(timeline.dates), wanted)
+    dates = picked(body.spread(timeline.dates), wanted)
     table = Table(labels, series, dates, prices, drivers, shape, tuple(layout.titles), request.verbatim)
     return _finished(table, body, timeline, wanted, settings, findings)
 
 
-def _picked(cells: NDArray[Any], wanted: Bools) -> NDArray[Any]:
-    """The wanted cells, column by column. An array that holds for every row or every column is repeated."""
-    cells = np.broadcast_to(cells, wanted.shape).T
-    return cells.ravel() if wanted.all() else cells[wanted.T]
+def _layout(grid: Grid, request: Request, findings: Findings) -> Layout:
+    try:
+        return find_layout(grid, request.settings)
+    except NoTable:
+        if not request.settings.date_column and (dated := with_its_date(grid, request.hints, findings)):
+            return find_layout(dated, request.settings)
+        raise
 
 
 def _finished(
-    table: Table, body: _Body, timeline: Timeline, wanted: Bools, settings: ReadSettings, findings: Findings
+    table: Table, body: Body, timeline: Timeline, wanted: Bools, settings: ReadSettings, findings: Findings
 ) -> Table:
-    kept = ~_summaries(table, _picked(body.spread(timeline.grains), wanted), settings, findings)
+    kept = ~_summaries(table, picked(body.spread(timeline.grains), wanted), settings, findings)
 
     def cite(number: int) -> str:
         column, row = np.argwhere(wanted.T)[kept][number]
         return body.cite_date(row, column)
 
-    seconds = _picked(body.spread(timeline.seconds), wanted)[kept] if timeline.seconds.any() else None
+    seconds = picked(body.spread(timeline.seconds), wanted)[kept] if timeline.seconds.any() else None
     percent = body.layout.grid.cells.numerals.percent
     return finished(table.where(kept), seconds, bool(percent.any() and percent[body.codes].any()), cite, findings)
 
@@ -127,7 +94,7 @@ def _hints(layout: Layout, request: Request) -> list[str]:
     return [*reversed(layout.titles), *filter(None, layout.grid.cells.texts(corner)), *request.hints]
 
 
-def _dated(body: _Body, dated: Bools, findings: Findings) -> Bools:
+def _dated(body: Body, dated: Bools, findings: Findings) -> Bools:
     """Accounts for numbers without a date: those of a row of totals, or those beside a date that cannot be read."""
     layout, numbers = body.layout, body.kinds == Kind.NUMBER
     bad = numbers & ~dated
@@ -147,7 +114,7 @@ def _dated(body: _Body, dated: Bools, findings: Findings) -> Bools:
     return dated
 
 
-def _forecasts(body: _Body, findings: Findings) -> Bools:
+def _forecasts(body: Body, findings: Findings) -> Bools:
     """Rows that their publisher flags as forecasts."""
     flagged = np.zeros(len(body.codes), bool)
     for column in body.columns.others:
@@ -162,7 +129,7 @@ def _forecasts(body: _Body, findings: Findings) -> Bools:
     return flagged
 
 
-def _values(body: _Body, wanted: Bools, decimal: str | None, context: Context, findings: Findings) -> Floats:
+def _values(body: Body, wanted: Bools, decimal: str | None, context: Context, findings: Findings) -> Floats:
     grid, codes = body.layout.grid, body.codes if wanted.all() else body.codes * wanted
     if body.layout.date_rows:  # a column is one date here, too few cells to decide by
         values = read_values(
@@ -184,59 +151,12 @@ def _values(body: _Body, wanted: Bools, decimal: str | None, context: Context, f
     return values
 
 
-def _driver(body: _Body, at: int, request: Request, context: Context, findings: Findings) -> Floats:
+def _driver(body: Body, at: int, request: Request, context: Context, findings: Findings) -> Floats:
     """A driver's cells are read as the prices are, but zero is a value, and it need not be in rupiah."""
     alone = replace(body, columns=replace(body.columns, values=[replace(body.columns.values[0], at=at)]))
     dated = (body.down.stamps[body.down.ids, GRAIN] > 0)[:, None]
     context = replace(context, rupiah=False, standard=True)
     return _values(alone, dated, request.settings.decimal, context, Findings(warnings=findings.warnings))
-
-
-def _namings(body: _Body, wanted: Bools, request: Request, findings: Findings) -> tuple[Naming, Naming]:
-    layout, cells, tidy = body.layout, body.layout.grid.cells, not request.verbatim
-    rows, columns = any_along(wanted, 1), any_along(wanted, 0)
-    keys = row_keys(layout, body.columns, request.settings.key_columns, body.priced, tidy)
-    by_column = name_lines(cells, column_keys(layout, body.columns), body.across.ids[body.at], columns, tidy, False)
-    by_row = name_lines(cells, keys, body.down.ids, rows, tidy, promote=not any(by_column.labels[0].parts))
-    if not layout.date_rows:
-        by_column = numbered_twins(_with_headings(body, by_column, by_row, columns), body.codes.T, columns, findings)
-    elif not layout.date_columns:
-        by_row = numbered_twins(by_row, body.codes, rows, findings)
-    return by_row, by_column
-
-
-def _with_headings(body: _Body, by_column: Naming, by_row: Naming, live: Bools) -> Naming:
-    """One column of prices beside keys needs no name. Any other that has none goes by its heading or number."""
-    if len(body.at) == 1 and by_row.headings and not _is_wide(body, by_column):
-        return replace(by_column, labels=[replace(by_column.labels[0], parts=())])
-    labels = [by_column.labels[number] for number in by_column.ids]
-    labels = [
-        label if label.parts else replace(label, parts=(column.heading,))
-        for label, column in zip(labels, body.columns.values, strict=True)
-    ]
-    numbers = {label: number for number, label in enumerate(dict.fromkeys(labels[at] for at in np.flatnonzero(live)))}
-    return Naming(np.array([numbers.get(label, 0) for label in labels]), list(numbers), [])
-
-
-def _is_wide(body: _Body, by_column: Naming) -> bool:
-    """Whether the only column of prices is headed by a commodity, beside keys that are only places."""
-    items = any(
-        column.role in (Role.ITEM, Role.UNKNOWN) for column in body.columns.others if not body.layout.numeric[column.at]
-    )
-    return bool(by_column.labels[0].parts) and not items and bool(body.layout.tiers)
-
-
-def _series(body: _Body, by_row: Naming, by_column: Naming, wanted: Bools) -> tuple[Ints, list[Label]]:
-    rows, columns = _picked(by_row.ids[:, None], wanted), _picked(by_column.ids[None, :], wanted)
-    series, first = group(rows, columns) if len(by_column.labels) > 1 else group(rows)
-    check_series(len(first))
-    labels = []
-    items_first = body.layout.date_rows or any(other.role == Role.ITEM for other in body.columns.others)
-    for row, column in zip(rows[first].tolist(), columns[first].tolist(), strict=True):
-        left, top = by_row.labels[row], by_column.labels[column]
-        parts = (left.parts + top.parts) if items_first else (top.parts + left.parts)
-        labels.append(Label(parts or ("price",), left.units + top.units))
-    return series, labels
 
 
 def _summaries(table: Table, grains: Ints, settings: ReadSettings, findings: Findings) -> Bools:
@@ -258,7 +178,7 @@ def _summaries(table: Table, grains: Ints, settings: ReadSettings, findings: Fin
     return coarser
 
 
-def _shape(body: _Body, by_row: Naming, by_column: Naming, grain: int) -> Shape:
+def _shape(body: Body, by_row: Naming, by_column: Naming, grain: int) -> Shape:
     layout = body.layout
     direction = (
         "down and across" if layout.date_columns and layout.date_rows else "across" if layout.date_rows else "down"
@@ -267,7 +187,7 @@ def _shape(body: _Body, by_row: Naming, by_column: Naming, grain: int) -> Shape:
     return Shape(direction, min(grain, Grain.MONTH), tuple(by_row.headings), names)
 
 
-def _described(body: _Body, shape: Shape) -> str:
+def _described(body: Body, shape: Shape) -> str:
     layout, grid = body.layout, body.layout.grid
     long = shape.direction == "down" and shape.keys
     places = [f"column {grid.columns[line.at]}" for line in sorted(layout.date_columns, key=lambda line: line.at)]

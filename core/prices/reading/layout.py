@@ -16,6 +16,7 @@ from .date_lines import (
     column_heading,
     find_date_columns,
     find_date_rows,
+    is_year_row,
     line_of,
     parts_of,
     row_line,
@@ -149,6 +150,8 @@ def _lone_date_row(grid: Grid) -> list[Line]:
     numbers = grid.kinds[:TOP] == Kind.NUMBER
     for row in range(len(numbers) - 1):
         heads = (grid.kinds[row] == Kind.DATE) & numbers[row + 1 : row + 4].any(axis=0)
+        if row and not grid.codes[row, 0] and is_year_row(grid, row):
+            heads = numbers[row]
         if heads[1:].any() and (line := row_line(grid, row, Role.DATE)):
             return [line]
     return []

@@ -18,6 +18,7 @@ from .vectors import carried, distinct, group, spread
 from .words import PLACES, TIMES, WEEKDAY, Role, role_of
 
 _DECORATION = re.compile(r"^(?:[-–•·]|\d{1,2}\.|[a-z]\.) +(?=\D)|(?<=\S) ?(?:\*+\)?|[¹†]⁾?)$|^\*+")
+_CODE = re.compile(r"i?[A-Z][A-Z\d_]+")
 _GENERIC = (Role.PRICE, Role.CLOSE)
 
 
@@ -129,6 +130,8 @@ def column_keys(layout: Layout, columns: Columns) -> list[Key]:
     words = [codes for codes, of_units in tiers if not of_units]
     telling = [codes for codes in words if not all(map(_is_filler, cells.texts(pd.unique(codes))))]
     naming = [codes for codes in telling if distinct(codes[codes != 0]) > 1]
+    if len(naming) > 1 and distinct(naming[0]) == len(at) and all(map(_CODE.fullmatch, cells.texts(naming[-1]))):
+        naming.pop()
     if not naming and not layout.date_rows:
         naming = telling[-1:]
     spare = [codes for codes in words if not any(codes is other for other in naming) and not layout.date_rows]

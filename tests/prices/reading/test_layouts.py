@@ -34,6 +34,7 @@ SAME_TABLE = {
     "down with titles, units and notes": "Harga pangan\nUpdated on June 02 2026\n\n,Beras **,Gula\n,($/t),($/t)\n"
     + DOWN
     + "\nAverage,114,151\nSource: a market\n",
+    "down with a row of codes": ",Beras,Gula\n,($/t),($/t)\n,RICE_05,SUGAR_WLD\n" + DOWN,
     "down under metadata": "Exported:,2024-05-01\nRows:,4\nDate,Beras,Gula\n" + DOWN,
     "down under a merged heading": "Bulan,Harga (Rp),\n,Beras,Gula\n(1),(2),(3)\n" + DOWN,
     "down with row numbers": "i,month,Beras,Gula\n" + "".join(f"{n},{r}\n" for n, r in enumerate(DOWN.split(), 1)),
@@ -119,6 +120,35 @@ def test_prices_that_look_like_years_or_serial_days_stay_prices():
         "date,Garam,Ayam,Cabai\n2024-01-01,2000,45000,45001\n2024-01-02,2001,45001,45002\n2024-01-03,2002,45002,45003"
     )
     assert [prices[0][1] for prices in read(text).values()] == [45000, 45001, 2000]
+
+
+def test_a_first_row_of_prices_that_counts_up_is_not_a_header():
+    prices = read("Year,Month,a,b,c,d\n2020,1,2,3,4,5\n2020,2,2,3,4,5")
+    assert prices["d"] == [("2020-01-01", 5), ("2020-02-01", 5)]
+
+
+def test_a_single_year_above_its_prices_is_their_date():
+    assert read("Provinsi,\n,Harga beras\n,2023\nAceh,12000") == {"Aceh": [("2023-01-01", 12000)]}
+
+
+def test_annual_values_are_kept_only_in_a_series_without_months():
+    rows = ["Rice,2020,January,5", "Rice,2020,Annual value,6", "Salt,2020,Annual value,7", "Salt,2021,Annual value,8"]
+    assert read("\n".join(["Item,Year,Months,Value", *rows])) == {
+        "Rice": [("2020-01-01", 5)],
+        "Salt": [("2020-01-01", 7), ("2021-01-01", 8)],
+    }
+
+
+@pytest.mark.parametrize(("title", "name"), [("Harga pada 2 Januari 2024\n", "a.csv"), ("", "pasar_2024-01-02.csv")])
+def test_one_days_list_takes_its_date_from_its_title_or_name(title, name):
+    text = title + "No,Nama,Satuan,Harga Kemarin,Harga Sekarang\n1,Beras,kg,13.500,13.600"
+    with pytest.warns(StaplecastWarning, match="no dates"):
+        assert read(text, name=name) == {"Beras": [("2024-01-02", 13600)]}
+
+
+def test_a_column_of_prices_with_words_in_them_is_not_dropped_in_silence():
+    with pytest.warns(StaplecastWarning, match="'Gula' is left out"):
+        assert list(read("Tanggal,Beras,Gula\n2024-01-01,5,7 sekilo\n2024-01-02,6,8 sekilo")) == ["Beras"]
 
 
 def test_keys_are_trimmed_and_joined_with_the_commodity_first():

@@ -1,0 +1,56 @@
+"""The cells of a table that may hold prices."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...arrays import Bools, Ints
+from .columns import Columns
+from .layout import Layout
+from .timeline import Axis, cite_date
+from .vectors import any_along
+
+
+@dataclass(frozen=True)
+class Body:
+    """The cells that may hold prices: every row of the body, in the columns of prices."""
+
+    layout: Layout
+    columns: Columns
+    down: Axis
+    across: Axis
+
+    @cached_property
+    def at(self) -> Ints:
+        return np.array([column.at for column in self.columns.values])
+
+    @cached_property
+    def codes(self) -> Ints:
+        return self.layout.body[:, self.at]
+
+    @cached_property
+    def kinds(self) -> Ints:
+        return self.layout.grid.kinds[self.layout.start :, self.at]
+
+    @cached_property
+    def priced(self) -> Bools:
+        return any_along(self.codes, 1)
+
+    def spread(self, by_ids: NDArray[Any]) -> NDArray[Any]:
+        """An array of the timeline, for each cell."""
+        return by_ids[:, self.across.ids[self.at]].take(self.down.ids, axis=0)
+
+    def cite(self, row: int, column: int) -> str:
+        return self.layout.grid.cite(self.layout.start + row, self.at[column])
+
+    def cite_date(self, row: int, column: int) -> str:
+        return cite_date(self.layout, row, self.at[column])
+
+
+def picked(cells: NDArray[Any], wanted: Bools) -> NDArray[Any]:
+    """The wanted cells, column by column. An array that holds for every row or every column is repeated."""
+    cells = np.broadcast_to(cells, wanted.shape).T
+    return cells.ravel() if wanted.all() else cells[wanted.T]

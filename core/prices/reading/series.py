@@ -1,0 +1,61 @@
+"""The series of each price: the name of its row, joined with that of its column."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Bools, Ints
+from .body import Body, picked
+from .findings import Findings
+from .limits import check_series
+from .names import Label, Naming, column_keys, name_lines, numbered_twins, row_keys
+from .vectors import any_along, group
+from .words import Role
+
+
+def name_axes(body: Body, wanted: Bools, named: Sequence[str], tidy: bool, findings: Findings) -> tuple[Naming, Naming]:
+    layout, cells = body.layout, body.layout.grid.cells
+    rows, columns = any_along(wanted, 1), any_along(wanted, 0)
+    keys = row_keys(layout, body.columns, named, body.priced, tidy)
+    by_column = name_lines(cells, column_keys(layout, body.columns), body.across.ids[body.at], columns, tidy, False)
+    by_row = name_lines(cells, keys, body.down.ids, rows, tidy, promote=not any(by_column.labels[0].parts))
+    if not layout.date_rows:
+        by_column = numbered_twins(_with_headings(body, by_column, by_row, columns), body.codes.T, columns, findings)
+    elif not layout.date_columns:
+        by_row = numbered_twins(by_row, body.codes, rows, findings)
+    return by_row, by_column
+
+
+def _with_headings(body: Body, by_column: Naming, by_row: Naming, live: Bools) -> Naming:
+    """One column of prices beside keys needs no name. Any other that has none goes by its heading or number."""
+    if len(body.at) == 1 and by_row.headings and not _is_wide(body, by_column):
+        return replace(by_column, labels=[replace(by_column.labels[0], parts=())])
+    labels = [by_column.labels[number] for number in by_column.ids]
+    labels = [
+        label if label.parts else replace(label, parts=(column.heading,))
+        for label, column in zip(labels, body.columns.values, strict=True)
+    ]
+    numbers = {label: number for number, label in enumerate(dict.fromkeys(labels[at] for at in np.flatnonzero(live)))}
+    return Naming(np.array([numbers.get(label, 0) for label in labels]), list(numbers), [])
+
+
+def _is_wide(body: Body, by_column: Naming) -> bool:
+    """Whether the only column of prices is headed by a commodity, beside keys that are only places."""
+    items = any(
+        column.role in (Role.ITEM, Role.UNKNOWN) for column in body.columns.others if not body.layout.numeric[column.at]
+    )
+    return bool(by_column.labels[0].parts) and not items and bool(body.layout.tiers)
+
+
+def number_series(body: Body, by_row: Naming, by_column: Naming, wanted: Bools) -> tuple[Ints, list[Label]]:
+    rows, columns = picked(by_row.ids[:, None], wanted), picked(by_column.ids[None, :], wanted)
+    series, first = group(rows, columns) if len(by_column.labels) > 1 else group(rows)
+    check_series(len(first))
+    labels = []
+    items_first = body.layout.date_rows or any(other.role == Role.ITEM for other in body.columns.others)
+    for row, column in zip(rows[first].tolist(), columns[first].tolist(), strict=True):
+        left, top = by_row.labels[row], by_column.labels[column]
+        parts = (left.parts + top.parts) if items_first else (top.parts + left.parts)
+        labels.append(Label(parts or ("price",), left.units + top.units))
+    return series, labels
