@@ -1,17 +1,21 @@
 """The Prefect server that a command talks to: the configured one, a temporary one, or a local one that lasts."""
 
 import logging
+import multiprocessing
 import os
+import signal
 import socket
 import subprocess
 import sys
 import time
+import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import httpx
 from prefect import get_client
+from prefect.server.api.server import SubprocessASGIServer
 from prefect.settings import (
     PREFECT_API_URL,
     PREFECT_CLIENT_MAX_RETRIES,
@@ -31,17 +35,21 @@ _START_UP = 180  # seconds
 def any_server() -> Iterator[None]:
     """The configured server, else Prefect's temporary one. Prefect's own lines stay off the terminal."""
     _mute_console()
+    _bypass_proxy()
     with temporary_settings({PREFECT_SERVER_EPHEMERAL_ENABLED: True}):
         if get_current_settings().api.url:
             _check_configured()
+            yield
         else:
-            _start_temporary()
-        yield
+            with _stopping_at_once():
+                _start_temporary()
+                yield
 
 
 @contextmanager
 def lasting_server(port: int) -> Iterator[None]:
     """The configured server, else one on loopback for as long as the block runs. Only these fire schedules."""
+    _bypass_proxy()
     if get_current_settings().api.url:
         _check_configured()
         yield
@@ -72,6 +80,35 @@ def _mute_console() -> None:
     for handler in logging.getLogger().handlers:
         if handler.name == "console":
             handler.setLevel(logging.CRITICAL)
+
+
+def _bypass_proxy() -> None:
+    """An office's proxy cannot reach a server on this machine."""
+    proxies = urllib.request.getproxies_environment()
+    if proxies.keys() & {"http", "all"} and proxies.get("no") != "*":
+        os.environ["no_proxy"] = ",".join(filter(None, [proxies.get("no"), _HOST]))
+
+
+@contextmanager
+def _stopping_at_once() -> Iterator[None]:
+    """Ctrl-C ends the temporary server too, and Prefect would go on calling it for minutes."""
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")  # joblib's tracker tidies up, but says so
+    before = {number: signal.signal(number, _stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _stop(number: int, _: object) -> None:
+    """A workspace outlasts a kill at any moment, so there is nothing to wait for."""
+    for worker in multiprocessing.active_children():
+        worker.terminate()
+    log.info("Stopped. Nothing is lost, and the same command carries on from the last finished stage.")
+    logging.disable()
+    SubprocessASGIServer().stop()
+    os._exit(128 + number)
 
 
 def _start_temporary() -> None:

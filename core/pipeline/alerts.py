@@ -13,10 +13,11 @@ from ..feeds.web import Web
 from ..prices.calendars import Calendar
 from ..settings.sources import HttpLimits
 from ..store.workspace import DELIVERED
+from ..text import listed
 from .job import Job
 
 log = logging.getLogger(__name__)
-_LINES = 20  # of a webhook's text, which chat services limit
+_LINES = 15
 
 
 class Alert(NamedTuple):
@@ -41,6 +42,16 @@ def find_alerts(job: Job, summary: pd.DataFrame, quality: pd.DataFrame) -> pd.Da
     return pd.DataFrame(alerts, columns=list(types)).astype(types)
 
 
+def in_brief(alerts: pd.DataFrame) -> list[str]:
+    """A line an alert, but one for all the series that stopped on the same day, and not too many."""
+    stale = alerts["kind"] == "stale"
+    lines = list(alerts["message"][~stale])
+    for last, rows in alerts[stale].groupby("ds"):
+        together = f"{len(rows):,} series have had no price since {last.date()}: {listed(rows['unique_id'], most=3)}"
+        lines.append(together if len(rows) > 1 else rows["message"].iloc[0])
+    return lines[:_LINES] + ([f"and {len(lines) - _LINES:,} more, in the report"] if len(lines) > _LINES else [])
+
+
 def deliver(job: Job, alerts: pd.DataFrame) -> None:
     """Send the webhook each alert once, for as long as it lasts. One that fails to go is sent by the next run."""
     if not (webhook := job.settings.refresh.webhook) or job.sample:
@@ -50,7 +61,7 @@ def deliver(job: Job, alerts: pd.DataFrame) -> None:
     if len(new := alerts[~keys.isin(delivered)]):
         try:
             with Web(HttpLimits(timeout=20, pause=1, retries=2, max_megabytes=1)) as web:
-                web.fetch("POST", webhook, json=_payload(new))
+                web.fetch("POST", webhook, json=_payload(new), follow_redirects=False)
         except SourceError as error:
             job.failures.append(Failure("The webhook", str(error)))
             return
@@ -78,9 +89,7 @@ def _stale(quality: pd.DataFrame, today: date, least: int) -> Iterator[Alert]:
 
 
 def _payload(alerts: pd.DataFrame) -> dict[str, object]:
-    lines = ["staplecast alerts:", *alerts["message"][:_LINES]]
-    if len(alerts) > _LINES:
-        lines.append(f"and {len(alerts) - _LINES:,} more")
+    lines = ["staplecast alerts:", *in_brief(alerts)]
     rows = alerts.assign(ds=alerts["ds"].dt.strftime("%Y-%m-%d")).astype(object)
     # Chat services read <...> as a link or a call to everybody.
     text = "\n".join(lines).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")

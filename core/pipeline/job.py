@@ -8,8 +8,7 @@ from pathlib import Path
 from ..errors import InputError, StaplecastError
 from ..feeds.batch import Failure
 from ..settings import Settings
-from ..store.history import JOURNAL
-from ..store.workspace import MARKER, Workspace, check_workspace, is_synthetic, open_workspace
+from ..store.workspace import PRICES, Workspace, check_workspace, is_synthetic, open_workspace
 
 
 class PartialFailureError(StaplecastError):
@@ -56,7 +55,7 @@ class Job:
 
 
 def _has_real_prices(root: Path) -> bool:
-    return (root / MARKER).exists() and (root / JOURNAL).exists() and not is_synthetic(root)
+    return (root / PRICES).exists() and not is_synthetic(root)
 
 
 def _sample_root(settings: Settings) -> Path:
@@ -64,7 +63,4 @@ def _sample_root(settings: Settings) -> Path:
     root = settings.workspace
     if "workspace" in settings.model_fields_set and not _has_real_prices(root):
         return root
-    beside = root.resolve().with_name(f"{root.resolve().name}-sample")
-    if _has_real_prices(beside):
-        raise InputError(f"{beside} holds real prices, so the sample cannot go there. Give --workspace a new folder.")
-    return beside
+    return root.resolve().parent / f"{root.resolve().name}-sample"

@@ -3,6 +3,7 @@
 import logging
 import re
 import shutil
+from contextlib import suppress
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -88,4 +89,5 @@ def _prune(current: Path, keep: int) -> None:
     for run in sorted(others, key=lambda run: run.stat().st_mtime_ns, reverse=True)[keep - 1 :]:
         # Renamed first, so that a run whose removal is cut short is never taken for a finished one.
         shutil.rmtree(doomed := run.with_name("pruned"), ignore_errors=True)
-        shutil.rmtree(run.rename(doomed), ignore_errors=True)
+        with suppress(OSError):  # on Windows, while one of its files is open
+            shutil.rmtree(run.rename(doomed))

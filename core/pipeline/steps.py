@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from .. import stages
+from ..errors import InputError
 from ..results import Tuned
 from ..store.files import read_table, save_table
 from ..store.published import RESULT_TABLES, Record
@@ -66,7 +67,12 @@ def ingest(job: Job) -> Path:
 
 @_step("clean")
 def normalize(job: Job, prices: Path) -> Tables:
-    normalized = stages.normalize(read_table(prices), job.settings.forecast)
+    table = read_table(prices)
+    try:
+        normalized = stages.normalize(table, job.settings.forecast)
+    except InputError as error:
+        remedy = "If a price is at fault, it is in the history now: use `staplecast correct` or `staplecast undo`."
+        raise InputError(f"{error} {remedy}") from None
     for finding in normalized.findings():
         log.info("%s", finding)
     return {"clean": normalized.clean, "quality": normalized.quality}

@@ -2,11 +2,12 @@
 
 import difflib
 import math
+import warnings
 from datetime import date
 
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, StaplecastWarning
 from ..text import listed
 from .cells import differences, inverse, removal
 from .history import Change, History, standing
@@ -26,6 +27,9 @@ def correct(workspace: Workspace, series: str, day: date, price: float | None) -
     else:
         if not math.isfinite(price):
             raise InputError(f"{price} is not a price. Give a number, such as 12500.")
+        if (usual := rows["y"].median()) > 0 and 0 < price < usual / 100:
+            doubt = f"{price:g} is far below this series' usual {usual:g}. A dot marks decimals here, not thousands."
+            warnings.warn(doubt, StaplecastWarning, stacklevel=2)
         was = f"{stored['y'].iloc[0]:.12g}" if len(stored) else "nothing"
         what = f"corrected {series!r} on {day} from {was} to {price:.12g}"
         row = pd.DataFrame({"unique_id": [series], "ds": pd.Timestamp(day).as_unit("us"), "y": float(price)})

@@ -41,7 +41,10 @@ def read_table(path: Path, columns: Sequence[str] | None = None) -> pd.DataFrame
 
 def write_table(path: Path, frame: pd.DataFrame) -> None:
     table = pa.Table.from_pandas(frame, preserve_index=False)
-    pq.write_table(table.replace_schema_metadata(table.schema.metadata | {_VERSION_KEY: str(FORMAT)}), path)
+    table = table.replace_schema_metadata(table.schema.metadata | {_VERSION_KEY: str(FORMAT)})
+    # Computed floats never repeat, and trying a dictionary on them is most of the cost of writing.
+    repeating = [field.name for field in table.schema if field.name == "y" or not pa.types.is_floating(field.type)]
+    pq.write_table(table, path, use_dictionary=repeating)
 
 
 def read_json(path: Path) -> Any:

@@ -61,6 +61,8 @@ class Workspace:
 
     def start_anew(self, *, synthetic: bool) -> None:
         """Empty a workspace that holds no real prices, so that the sample and real prices never meet."""
+        if self.has(PRICES) and not self.synthetic:
+            raise InputError(f"{self.root} holds real prices, so the sample cannot go there. Name a new workspace.")
         with self.transaction() as change:
             change.removals.extend(name for name in _CONTENT if name != FETCHED)
             change.put_json(MARKER, {"format": FORMAT, "synthetic": synthetic})

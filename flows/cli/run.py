@@ -20,7 +20,6 @@ OptionalFiles = Annotated[
 ]
 AcceptUnits = Annotated[bool, typer.Option("--accept-units", help="Import prices that look like another unit.")]
 _SMALL_FILES = 2_000_000  # bytes
-_ALERTS_SHOWN = 12
 
 
 @with_options(workspace_flags, forecast_flags, read_flags, report_flags)
@@ -64,22 +63,20 @@ def _fail_early(job: "Job") -> None:
         with open_workspace(job.workspace.root):
             pass
     sizes = [file.stat().st_size for file in job.files if file.is_file()]
-    if job.files and sum(sizes) < _SMALL_FILES and not any(file.is_dir() for file in job.files):
+    if job.files and sum(sizes) < _SMALL_FILES and not any(file.is_dir() or "*" in str(file) for file in job.files):
         with warnings.catch_warnings(action="ignore"):  # the run gives them
             read_tables(job.files, job.settings.read, job.settings.forecast.drivers)
     tuning_key(job.settings.forecast)
 
 
 def _show(job: "Job") -> None:
+    from staplecast.core.pipeline.alerts import in_brief
     from staplecast.core.report import PAGE
     from staplecast.core.store.published import table_file
     from staplecast.flows.cli.tables import print_summary
 
     print_summary(job.workspace.table(table_file("summary")))
-    alerts = job.workspace.table(table_file("alerts")).query("kind != 'source'")
-    for message in alerts["message"][:_ALERTS_SHOWN]:
-        say(f"Alert: {message}")
-    if len(alerts) > _ALERTS_SHOWN:
-        say(f"The report has {len(alerts) - _ALERTS_SHOWN:,} more alerts.")
+    for line in in_brief(job.workspace.table(table_file("alerts")).query("kind != 'source'")):
+        say(f"Alert: {line}")
     say(f"The {'synthetic sample' if job.sample else 'history'} and its forecasts are in {job.workspace.root}")
     say(f"Open the report: {job.workspace.root / PAGE}")

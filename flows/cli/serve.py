@@ -27,9 +27,12 @@ def serve(
     from prefect.schedules import Cron
     from prefect.types.entrypoint import EntrypointType
 
+    from staplecast.core.stages import tuning_key
+    from staplecast.core.store.files import digest
     from staplecast.flows.daily_refresh import daily_refresh
     from staplecast.flows.server import lasting_server
 
+    tuning_key(settings.forecast)  # refuses an unknown model now, and not at the first run
     cron, timezone = settings.refresh.cron, settings.refresh.timezone
     try:
         schedule = Cron(cron, timezone=timezone)
@@ -38,7 +41,8 @@ def serve(
     with lasting_server(port):
         say(f"Refreshing {settings.workspace} on the schedule '{cron}' ({timezone}). Stop with Ctrl-C.")
         daily_refresh.serve(
-            name=f"serve-{settings.workspace.name}",
+            name=f"serve-{digest(str(settings.workspace))[:8]}",
+            description=f"Refreshes {settings.workspace}",
             schedule=schedule,
             parameters={"config": str(config), "overrides": options.overrides},
             global_limit=1,

@@ -1,4 +1,6 @@
+import os
 import shutil
+import signal
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
@@ -10,6 +12,9 @@ from ..feeds.mocks import Pihps, serving
 from .servers import CHECKOUT, eventually, free_port, in_background, isolated, python
 
 pytestmark = pytest.mark.services
+# A test run in the background inherits a deaf ear for Ctrl-C.
+LAUNCH = "import signal; signal.signal(2, signal.default_int_handler); from staplecast.flows.cli import main; main()"
+STAPLECAST = ("-c", LAUNCH)
 PROMPT = {
     "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "2",
     "PREFECT_WORKER_QUERY_SECONDS": "1",
@@ -102,10 +107,22 @@ def test_a_deployed_refresh_fires_on_a_real_server_and_worker(tmp_path, env):
 
 def test_serve_starts_its_own_server_fires_on_schedule_and_takes_the_server_with_it(tmp_path, env):
     api, log = Api(), tmp_path / "serve.log"
-    command = ("-c", "from staplecast.flows.cli import main; main()", "serve", "--port", api.port)
-    with in_background(log, *command, cwd=tmp_path, env=env) as serve:
+    with in_background(log, *STAPLECAST, "serve", "--port", api.port, cwd=tmp_path, env=env) as serve:
         assert_a_scheduled_run_publishes(api, tmp_path, serve)
         serve.terminate()
         assert serve.wait(120) == 0
         assert not api.is_up()
         assert "Traceback" not in log.read_text()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs process groups")
+def test_ctrl_c_ends_a_run_and_its_temporary_server_with_one_line(tmp_path):
+    log, options = tmp_path / "run.log", {"cwd": tmp_path, "env": isolated(tmp_path), "start_new_session": True}
+    with in_background(log, *STAPLECAST, "run", "--effort", "thorough", "--n-jobs", "1", **options) as run:
+        eventually(lambda: "Stage optimize." in log.read_text(), run)
+        (server,) = [child for child in run.children() if "uvicorn" in child.cmdline()]
+        os.killpg(run.pid, signal.SIGINT)
+        assert run.wait(120) == 130
+    assert not server.is_running()
+    assert log.read_text().splitlines()[-1].startswith("Stopped.")
+    assert "Traceback" not in log.read_text()

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from staplecast.core.feeds.batch import Failure
-from staplecast.core.pipeline.alerts import find_alerts
+from staplecast.core.pipeline.alerts import find_alerts, in_brief
 
 from .runs import job_in, market
 
@@ -33,3 +33,10 @@ def test_failed_sources_come_first_and_then_the_likeliest_spikes(tmp_path):
         "3: 80% chance of a rise of 10% or more by 2025-03-20",
         "0: 50% chance of a rise of 10% or more by 2025-03-20",
     ]
+
+
+def test_series_that_stopped_together_take_one_line(tmp_path):
+    rice = alerts_on(tmp_path, date(2025, 4, 1))
+    assert in_brief(rice) == ["Rice: no price since 2025-03-06 (17 missed)"]
+    both = pd.concat([rice, rice.assign(unique_id="Eggs")])
+    assert in_brief(both) == ["2 series have had no price since 2025-03-06: 'Rice', 'Eggs'"]

@@ -100,3 +100,7 @@ def test_a_mistaken_edit_names_the_remedy_and_changes_nothing(tmp_path, edit, ar
     code, _, error = edit(*arguments)
     assert (code, remedy in error) == (2, True)
     assert fingerprint(tmp_path / "ws") == before
+
+
+def test_a_correction_written_with_a_dot_for_thousands_is_questioned(edit):
+    assert "not thousands" in edit("correct", "Rice", "2025-01-10", "14.500")[2]

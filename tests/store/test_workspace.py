@@ -75,3 +75,8 @@ def test_a_file_held_open_keeps_no_other_back_and_is_replaced_later(root, monkey
         assert (workspace.has("a.xlsx"), workspace.has("b.json")) == (False, True)
     with open_workspace(root) as workspace:
         assert workspace.json("a.xlsx", None) == 1
+
+
+def test_real_prices_are_never_cleared_out_for_the_sample(root):
+    with open_workspace(root) as workspace, pytest.raises(InputError, match="holds real prices"):
+        workspace.start_anew(synthetic=True)
