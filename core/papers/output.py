@@ -1,5 +1,6 @@
 """A preset's findings as text, and as files."""
 
+import csv
 import html
 import re
 import textwrap
@@ -64,10 +65,10 @@ def _table_text(table: Table) -> str:
 def _table_csv(table: Table) -> str:
     def inert(value: object) -> object:
         """A spreadsheet would run text that starts like a formula."""
-        return f"'{value}" if isinstance(value, str) and re.match(r"[=+\-@\t\r]", value) else value
+        return f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r\n]", value) else value
 
     names = {"series": table.frame["series"].map(inert)} if "series" in table.frame else {}
-    return str(table.frame.assign(**names).to_csv(index=False, lineterminator="\n"))
+    return str(table.frame.assign(**names).to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC))
 
 
 def _figure(plot: Plot) -> go.Figure:
