@@ -3,7 +3,7 @@
 sources      names -> files and data frames
 formats      bytes -> sheets, each a `grid` of cells
 blocks       a grid -> the tables on it
-extraction   a table -> its `layout`, `columns`, `timeline`, `values` and `names`
+extraction   a table -> its `layout`, `columns`, `timeline`, `values` and `series`
 joining      blocks, sheets and files -> one table
 long_table   that table -> unique_id, ds, y
 """

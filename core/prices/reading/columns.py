@@ -165,10 +165,10 @@ def _prices(layout: Layout, columns: list[Column]) -> list[Column]:
 
     grid = layout.grid
     sample = layout.body[spread(len(layout.body), 200)]
-    in_per_cent = grid.cells.numerals.percent[sample].any(axis=0)
+    in_per_cent = any_along(grid.cells.numerals.percent[sample], 0)
     traded = any(column.role == Role.VOLUME for column in columns)
     if not layout.date_rows:
-        has_numbers = (grid.kinds[layout.start :] == Kind.NUMBER).any(axis=0)
+        has_numbers = any_along(grid.kinds[layout.start :] == Kind.NUMBER, 0)
         narrow(lambda column: has_numbers[column.at] or column.role in (Role.PRICE, Role.CLOSE))
     narrow(lambda column: column.role not in (Role.CHANGE, Role.VOLUME) and not TOTAL.fullmatch(column.heading))
     narrow(lambda column: layout.date_rows or not in_per_cent[column.at])
@@ -202,7 +202,7 @@ def _is_long(layout: Layout) -> bool:
 def note_unused(layout: Layout, columns: Columns, keys: Sequence[str], findings: Findings) -> None:
     """Name every column that gives neither prices nor names, and warn of one that looks meant for prices."""
     cells, sample = layout.grid.cells, layout.body[spread(len(layout.body), 200)]
-    unused = [column for column in columns.others if column.heading not in keys and sample[:, column.at].any()]
+    unused = [c for c in columns.others if c.heading not in keys and c.role != Role.UNIT and sample[:, c.at].any()]
     if unused:
         findings.notes.append(
             f"Columns not read: {listed(dict.fromkeys(column.heading for column in unused), most=12)}"

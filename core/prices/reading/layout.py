@@ -83,7 +83,10 @@ class Layout:
 
 def find_layout(grid: Grid, settings: ReadSettings) -> Layout:
     if not (grid.kinds == Kind.NUMBER).any():
-        raise NoTable("It holds no numbers. A price is a number such as 12500, 12,500.50 or Rp 12.500.")
+        raise NoTable(
+            f"It holds no numbers, only text from {grid.text(0, int(np.argmax(grid.codes[0] != 0)))[:40]!r} on. "
+            "Check that it is a complete table, with prices such as 12500 or Rp 12.500."
+        )
     rows = [] if settings.layout == "down" or settings.date_column else find_date_rows(grid)
     if settings.date_column:
         columns = _named_date_columns(grid, settings.date_column)

@@ -33,11 +33,8 @@ def with_its_date(grid: Grid, hints: Sequence[str], findings: Findings) -> Grid 
             findings.warnings.append(
                 f"The table has no dates, so all its prices are dated {day}, from {text[:80].strip()!r}."
             )
-            stored = np.where(grid.cells.is_stored(grid.codes), grid.cells.numerals.by_point[grid.codes], None).tolist()
-            cells = [
-                [word if number is None else number for word, number in zip(*pair, strict=True)]
-                for pair in zip(rows, stored, strict=True)
-            ]
+            cells, stored = np.array(rows, object), grid.cells.is_stored(grid.codes)
+            cells[stored] = grid.cells.numerals.by_point[grid.codes[stored]]
             dated = grid_of_rows([[*cells[header], "date"], *([*row, day] for row in cells[header + 1 :])])
             return replace(dated, rows=grid.rows[header:], separator=grid.separator)
     return None

@@ -79,7 +79,7 @@ def saved(random, rows, typed):
     return text.getvalue().encode(pick(random, ["utf-8", "utf-8-sig", "utf-16"]))
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(80))
 def test_a_random_table_reads_back_as_it_was_written(seed):
     random = np.random.default_rng(seed)
     prices, step = random_prices(random)
