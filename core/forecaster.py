@@ -140,7 +140,7 @@ class Forecaster:
     def load(cls, path: str | Path, *, cluster: str | None = None) -> Self:
         """A forecaster that predicts and updates as the saved one did. A cluster's address is never saved."""
         settings, state = load_state(Path(path).expanduser(), Fitted)
-        forecaster = cls(**settings | {"cluster": cluster})
+        forecaster = cls(**settings, cluster=cluster)
         forecaster._state = state
         return forecaster
 

@@ -22,7 +22,7 @@ class Language:
     code: Lang
     words: dict[str, dict[str, Any]]
 
-    def say(self, key: str, count: int | None = None, **values: object) -> str:
+    def say(self, key: str, count: int | None = None, /, **values: object) -> str:
         """The phrase `table.name`, filled in. For a count of 1, `name_one` is used if there is one."""
         table, name = key.split(".")
         phrases = self.words[table]

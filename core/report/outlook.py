@@ -26,7 +26,7 @@ def outlook_of(results: Results, clean: pd.DataFrame) -> pd.DataFrame:
     and the columns of `month_averages`."""
     summary = results.summary
     parts = [name.split(JOINER) for name in summary["unique_id"]]
-    size = summary[["last_y", "yhat"]].abs().max(axis=1)
+    size = summary[["last_y", "yhat", "naive_mae"]].abs().max(axis=1)  # a rate may stand at zero for a day
     rise, chance = (summary["change"] / summary["spike_threshold"]).fillna(0), summary["spike_chance"].fillna(0)
     move = summary["yhat"] - summary["last_y"]
     outlook = summary.assign(

@@ -17,6 +17,7 @@ from .language import Language, asset
 from .outlook import Row, believed, levels_of, main_level, plain_numbers
 from .packing import packed
 
+_FIRST_ROWS = 50  # of the list, until the reader asks for all
 _SORT_KEYS = {
     "last": "last_y",
     "forecast": "yhat",
@@ -40,7 +41,7 @@ def page(published: Published, outlook: pd.DataFrame, words: Language) -> str:
         month=_shared(outlook["month"]),
         has_months=outlook["month_mean"].notna().any(),
         headline=sentences.headline(outlook, words),
-        lead=sentences.lead(rows[0], words),
+        lead=sentences.lead(rows, words),
         rule=sentences.ranking_rule(published.settings.spike_threshold, words),
         notices=sentences.notices(published, words),
         directions=outlook["direction"].value_counts().to_dict(),
@@ -78,6 +79,7 @@ def _data(published: Published, prices: pd.DataFrame, outlook: pd.DataFrame, wor
         "words": words.words,
         "levels": levels_of(outlook),
         "level": level,
+        "first_rows": _FIRST_ROWS,
         "feasts": {feast: days.astype(int).tolist() for feast, days in feasts.items()},
         "series": [
             _series(row | extent, notes[row["unique_id"]], level, words)

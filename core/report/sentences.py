@@ -28,9 +28,9 @@ def headline(outlook: pd.DataFrame, words: Language) -> str:
     return words.say("top.watched" if watched else "top.calm", watched, total=total)
 
 
-def lead(first: Row, words: Language) -> str:
-    """On the series at the top of the list."""
-    return words.say(f"top.lead_{first['direction']}", **_figures(first, words))
+def lead(rows: list[Row], words: Language) -> str:
+    sentence = words.say(f"top.lead_{rows[0]['direction']}", **_figures(rows[0], words))
+    return words.say("top.first", sentence=sentence) if len(rows) > 1 else sentence
 
 
 def ranking_rule(threshold: float, words: Language) -> str:

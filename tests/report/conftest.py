@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from staplecast.core import StaplecastWarning
 from staplecast.core.report import write_reports
 from staplecast.core.store.published import load_published
 
@@ -36,8 +37,9 @@ def awkward_market():
 def workspace(tmp_path_factory):
     """Published twice, so that it has a live track record."""
     folder, prices = tmp_path_factory.mktemp("report"), awkward_market()
-    published(folder, prices[prices["ds"] < "2025-06-07"], forecast=SETTINGS)
-    return published(folder, prices, forecast=SETTINGS)
+    with pytest.warns(StaplecastWarning, match="Left out 1 series"):
+        published(folder, prices[prices["ds"] < "2025-06-07"], forecast=SETTINGS)
+        return published(folder, prices, forecast=SETTINGS)
 
 
 @pytest.fixture(scope="session")

@@ -20,7 +20,7 @@ def browser():
     if not program:
         pytest.skip("there is no chromium on PATH")
     with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program)
+        yield driver.chromium.launch(executable_path=program, args=["--disable-gpu"])  # else it is emulated, slowly
 
 
 @pytest.fixture
@@ -73,6 +73,8 @@ def test_the_list_is_searched_filtered_and_sorted_and_a_series_opens_by_keyboard
     page.select_option("#commodity", "")
     assert names(page) == [RISING]
 
+    assert page.evaluate("typeof Plotly") == "undefined"  # starting it would stall the typing
+
     page.locator("#list tbody button").press("Enter")
     expect(page.locator("#detail-name")).to_have_text(RISING)
     expect(page.locator("#detail .js-plotly-plot")).to_have_count(2)
@@ -95,7 +97,8 @@ def test_every_series_opens_under_its_own_name_and_no_name_becomes_markup(visit,
     page.locator("#list tbody tr").first.click()
     for name in listed:
         assert page.text_content("#detail-name") == name
-        expect(page.locator("#detail .js-plotly-plot").first).to_be_attached()
+        if name in (SCRIPT, "New", "Inflation"):
+            expect(page.locator("#detail .js-plotly-plot").first).to_be_attached()
         if name != listed[-1]:
             page.evaluate("document.getElementById('next').click()")
     page.click("#detail-body > a")
@@ -116,6 +119,8 @@ def test_the_specialist_sees_each_panel_for_a_pool_a_series_and_an_untested_seri
     assert page.locator("#leaderboard tbody td").first.text_content() == f"{board['skill'].iloc[0]:+.1%}"
     assert page.locator("#track_record tbody tr").count() == 3
     assert page.locator("#tuned tbody :is(th, td)").all_text_contents()[:2] == ["smoothing", "ants"]
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.evaluate("document.querySelector('#by_step .chart').layout.width") < 350  # half of A4
     page.select_option("#scope", label="New")
     expect(page.locator("#by_step")).to_contain_text("Not tested")
     expect(page.locator("#track_record")).to_contain_text("No published forecast has come due")

@@ -9,7 +9,9 @@ function openSeries(order, at) {
   opened = { order, at };
   const n = order[at];
   const series = data.series[n];
-  const [history, forecasts, backtest] = ["history", "forecasts", "backtest"].map((name) => rowsOf(data.tables[name], n));
+  const [history, forecasts, backtest] = ["history", "forecasts", "backtest"].map((name) =>
+    rowsOf(data.tables[name], n),
+  );
   const known = history.filter((row) => row.y != null);
   const price = (value) => number(value, series.decimals);
   byId("detail-name").textContent = series.name;
@@ -42,16 +44,20 @@ function fanChart(series, past, forecasts, price) {
   const today = past.at(-1) ?? { ds: forecasts[0].ds, y: null };
   const days = [today.ds, ...pluck(forecasts, "ds")];
   const ahead = (name) => [today.y, ...pluck(forecasts, name)];
-  const bands = [...data.levels].reverse().flatMap((level, at) =>
-    band(level, days.map(iso), ahead(`lo_${level}`), ahead(`hi_${level}`), price, at + 1),
-  );
+  const bands = [...data.levels]
+    .reverse()
+    .flatMap((level, at) => band(level, days.map(iso), ahead(`lo_${level}`), ahead(`hi_${level}`), price, at + 1));
   const traces = [
     ...bands,
     line(say("chart.forecast"), days.map(iso), ahead("yhat"), price, { color: BLUE, dash: "dash" }),
     line(say("chart.price"), pluck(past, "ds").map(iso), pluck(past, "y"), price, { color: INK, width: 1.7 }),
   ];
   const [first, last] = [(past[0] ?? today).ds, days.at(-1)];
-  const layout = (width) => ({ ...timeLayout(first, last, width), ...holidayMarks(first, last, width) });
+  const layout = (width) => ({
+    ...timeLayout(first, last, width),
+    ...holidayMarks(first, last, width),
+    hoverdistance: Math.ceil(width / (past.length + forecasts.length) / 2), // or the last price shows on later dates
+  });
   return chart(series.forecast, 320, traces, layout);
 }
 

@@ -30,13 +30,19 @@ function viewOf(choice) {
 function leaderboard({ rows, pooled, error }) {
   const verdict = (key) => el("span", { class: `verdict ${key}` }, say(`verdicts.${key}`));
   const judged = (row, content) => (row.model === "naive" ? "–" : content);
-  const verdicts = Object.keys(data.words.verdicts).filter((key) => key !== "untested" || rows("leaderboard").some((row) => row[key]));
+  const verdicts = Object.keys(data.words.verdicts).filter(
+    (key) => key !== "untested" || rows("leaderboard").some((row) => row[key]),
+  );
   const counts = verdicts.map((key) => [verdict(key), (row) => judged(row, number(row[key]))]);
   const tests = [
     ["MAE", (row) => error(row.mae)],
     ["RMSE", (row) => error(row.rmse)],
     ...scoreColumns,
-    ["p", (row) => judged(row, row.p_value != null && row.p_value < 0.001 ? `<${number(0.001, 3)}` : number(row.p_value, 3))],
+    [
+      "p",
+      (row) =>
+        judged(row, row.p_value != null && row.p_value < 0.001 ? `<${number(0.001, 3)}` : number(row.p_value, 3)),
+    ],
     [
       say("evidence.verdict"),
       (row) => el("div", {}, judged(row, verdict(row.verdict)), row.note && el("small", { lang: "en" }, row.note)),
@@ -46,12 +52,19 @@ function leaderboard({ rows, pooled, error }) {
   const columns = [modelColumn, gainColumn, ...(pooled ? [...scoreColumns, ...counts] : tests)];
   return [
     about(say(pooled ? "evidence.leaderboard_pooled" : "evidence.leaderboard_series")),
-    table(say("evidence.leaderboard"), rows("leaderboard"), columns, (row) => (row.model === "ensemble" ? "chosen" : null)),
+    table(say("evidence.leaderboard"), rows("leaderboard"), columns, (row) =>
+      row.model === "ensemble" ? "chosen" : null,
+    ),
   ];
 }
 
 function stepChart(label, { unit }, steps, traces, yaxis, shapes = []) {
-  const xaxis = { title: { text: say(`axis.${unit}`), standoff: 6, font: { size: 12 } }, tickformat: "d", dtick: Math.ceil(steps.at(-1) / 8), tick0: steps.at(-1) };
+  const xaxis = {
+    title: { text: say(`axis.${unit}`), standoff: 6, font: { size: 12 } },
+    tickformat: "d",
+    dtick: Math.ceil(steps.at(-1) / 8),
+    tick0: steps.at(-1),
+  };
   return chart(say(`evidence.${label}`), 240, traces, () => ({ xaxis, yaxis, shapes }), 0.48);
 }
 
@@ -73,7 +86,13 @@ function coverage(view) {
   const [steps, [{ brier, base_brier: base }]] = [pluck(rows, "step"), view.rows("spikes")];
   const traces = data.levels.map((level, at) => {
     const style = { color: at % 2 ? INK : BLUE, dash: at % 2 ? "dash" : "solid" };
-    return line(say("chart.range", { level }), steps, pluck(rows, `cover_${level}`), (share) => percent(share, 1), style);
+    return line(
+      say("chart.range", { level }),
+      steps,
+      pluck(rows, `cover_${level}`),
+      (share) => percent(share, 1),
+      style,
+    );
   });
   const aim = { type: "line", xref: "paper", x0: 0, x1: 1, line: { color: MUTED, width: 1, dash: "dot" } };
   const aims = data.levels.map((level) => ({ ...aim, y0: level / 100, y1: level / 100 }));
@@ -94,7 +113,11 @@ function weights({ rows, unit }) {
     .sort((a, b) => b.total - a.total);
   const columns = distinct(all, "step").map((step) => {
     const weight = ({ own }) => own.find((row) => row.step === step)?.weight ?? 0;
-    return [number(step), (row) => number(100 * weight(row)), (row) => ({ class: "shaded", style: `--share: ${weight(row)}` })];
+    return [
+      number(step),
+      (row) => number(100 * weight(row)),
+      (row) => ({ class: "shaded", style: `--share: ${weight(row)}` }),
+    ];
   });
   const first = [`${say(`axis.${unit}`)} →`, (row) => row.model];
   return [about(say("evidence.weights_about")), table(say("evidence.weights"), models, [first, ...columns])];
@@ -119,10 +142,17 @@ function tuned({ rows, name }) {
     modelColumn,
     [say("evidence.search"), (row) => row.search || "–", "text minor"],
     [say("evidence.searched_on"), (row) => date(row.searched_on), "text minor"],
-    [say("evidence.settings"), (row) => (row.failure ? el("small", { lang: "en" }, row.failure) : row.settings), "text long"],
+    [
+      say("evidence.settings"),
+      (row) => (row.failure ? el("small", { lang: "en" }, row.failure) : row.settings),
+      "text long",
+    ],
   ];
   const models = rows("tuned");
-  return [about(say("evidence.of_series", { name })), models.length ? table(say("evidence.tuned"), models, columns) : empty("no_search")];
+  return [
+    about(say("evidence.of_series", { name })),
+    models.length ? table(say("evidence.tuned"), models, columns) : empty("no_search"),
+  ];
 }
 
 function searches({ rows, name }) {
@@ -131,9 +161,17 @@ function searches({ rows, name }) {
     const own = trials.filter((row) => row.title === title);
     const loss = (value) => value.toLocaleString(formats.locale, { maximumSignificantDigits: 6 });
     const trace = line("", pluck(own, "evaluations"), pluck(own, "best"), loss, { color: BLUE, shape: "hv" });
-    const layout = () => ({ xaxis: { rangemode: "tozero", nticks: Math.min(own.at(-1).evaluations, 4), separatethousands: true }, yaxis: { nticks: 4 } });
+    const layout = () => ({
+      xaxis: { rangemode: "tozero", nticks: Math.min(own.at(-1).evaluations, 4), separatethousands: true },
+      yaxis: { nticks: 4 },
+    });
     const label = `${title}: ${loss(own[0].best)} → ${loss(own.at(-1).best)}`;
-    return el("figure", {}, el("figcaption", {}, title, el("small", {}, ` · ${own[0].search}`)), chart(label, 130, [trace], layout, 0.3));
+    return el(
+      "figure",
+      {},
+      el("figcaption", {}, title, el("small", {}, ` · ${own[0].search}`)),
+      chart(label, 130, [trace], layout, 0.24),
+    );
   });
   const body = figures.length ? el("div", { class: "multiples" }, ...figures) : empty("no_search");
   return [about(say("evidence.of_series", { name }), say("evidence.searches_about")), body];
@@ -142,7 +180,8 @@ function searches({ rows, name }) {
 function showEvidence(choice) {
   const panels = { leaderboard, by_step: byStep, coverage, weights, track_record: trackRecord, tuned, searches };
   const view = viewOf((scope.value = choice));
-  for (const [id, panel] of Object.entries(panels)) byId(id).lastElementChild.replaceChildren(...panel(view).filter(Boolean));
+  for (const [id, panel] of Object.entries(panels))
+    byId(id).lastElementChild.replaceChildren(...panel(view).filter(Boolean));
   evidenceShown = true;
   setTimeout(drawCharts);
 }
@@ -150,7 +189,9 @@ function showEvidence(choice) {
 function offerScopes() {
   const option = (value, text) => scope.append(el("option", { value }, text));
   if (data.series.length > 1) {
-    data.pools.forEach(({ unit, count }, n) => option(`pool:${n}`, say(`pools.${data.pools.length > 1 ? unit : "all"}`, { count })));
+    data.pools.forEach(({ unit, count }, n) =>
+      option(`pool:${n}`, say(`pools.${data.pools.length > 1 ? unit : "all"}`, { count })),
+    );
   }
   const named = data.series.map(({ name }, n) => [`series:${n}`, name]);
   named.sort((a, b) => a[1].localeCompare(b[1])).forEach((pair) => option(...pair));
@@ -158,10 +199,10 @@ function offerScopes() {
 
 offerScopes();
 scope.addEventListener("change", () => showEvidence(scope.value));
-new IntersectionObserver((entries) => entries.some((entry) => entry.isIntersecting) && !evidenceShown && showEvidence(scope.value), {
-  rootMargin: "200px",
+new IntersectionObserver((entries) => {
+  if (!evidenceShown && entries.some((entry) => entry.isIntersecting)) showEvidence(scope.value);
 }).observe(byId("evidence"));
 addEventListener("beforeprint", () => {
-  if (!evidenceShown) showEvidence(scope.value);
-  drawCharts(true);
+  if (!evidenceShown && !byId("detail").open) showEvidence(scope.value);
+  setPrinting(true);
 });

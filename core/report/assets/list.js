@@ -1,7 +1,6 @@
 // Searching, filtering and sorting the list. Its rows come in the order of `data.series`.
 
 const list = byId("list");
-const FIRST_ROWS = 50;
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 const collator = new Intl.Collator(formats.locale, { numeric: true });
 const entries = [...list.tBodies[0].rows].map((row, n) => {
@@ -27,7 +26,7 @@ function compare(a, b) {
 function arrange() {
   const words = folded(byId("search").value).split(/\s+/);
   matching = entries.filter((entry) => matches(entry, words)).sort(compare);
-  const shown = showAll ? matching.length : Math.min(matching.length, FIRST_ROWS);
+  const shown = showAll ? matching.length : Math.min(matching.length, data.first_rows);
   matching.forEach(({ row }, at) => row.classList.toggle("further", at >= shown));
   list.tBodies[0].replaceChildren(...matching.map(({ row }) => row));
   const status = shown ? say("list.shown", { count: shown, total: number(entries.length) }) : say("list.none");
@@ -40,7 +39,9 @@ function sortBy(key, descending = key !== "name" && key !== "rank") {
   sorting = { key, descending };
   byId("sort").value = key;
   list.querySelector("[aria-sort]")?.removeAttribute("aria-sort");
-  list.querySelector(`[data-sort=${key}]`)?.parentElement.setAttribute("aria-sort", descending ? "descending" : "ascending");
+  list
+    .querySelector(`[data-sort=${key}]`)
+    ?.parentElement.setAttribute("aria-sort", descending ? "descending" : "ascending");
   arrange();
 }
 
@@ -49,7 +50,7 @@ byId("sort").addEventListener("change", (event) => sortBy(event.target.value));
 byId("show-all").addEventListener("click", () => {
   showAll = true;
   arrange();
-  matching[FIRST_ROWS].row.querySelector("button").focus();
+  matching[data.first_rows].row.querySelector("button").focus();
 });
 list.tHead.addEventListener("click", ({ target }) => {
   const key = target.dataset.sort;
@@ -57,6 +58,6 @@ list.tHead.addEventListener("click", ({ target }) => {
 });
 list.tBodies[0].addEventListener("click", ({ target }) => {
   const at = matching.findIndex(({ row }) => row.contains(target));
-  if (at >= 0 && getSelection().isCollapsed) openSeries(pluck(matching, "n"), at);
+  if (at >= 0 && (target.closest("button") || getSelection().isCollapsed)) openSeries(pluck(matching, "n"), at);
 });
 sortBy(byId("sort").value);
