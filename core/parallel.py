@@ -26,7 +26,8 @@ def fan_out(
     if n_jobs == 1:
         return map(work, items)
     parallel = joblib.Parallel(n_jobs=n_jobs, prefer="processes" if processes else "threads", return_as="generator")
-    return iter(parallel(joblib.delayed(work)(item) for item in items))
+    results: Iterator[Result] = parallel(joblib.delayed(work)(item) for item in items)
+    return results
 
 
 def seed_for(seed: int, *labels: object) -> int:

@@ -125,7 +125,8 @@ def evaluate(
 
 def due_for_search(windows: pd.DataFrame, tuned: Tuned, max_age_days: int) -> dict[str, str]:
     """The series to search again, each with the reason. New ones are searched anyway, and are not listed."""
-    fits, due = fits_by_series(tuned.models), {}
+    fits = fits_by_series(tuned.models)
+    due: dict[str, str] = {}
     for panel in panels_of(windows):
         own = [fits[panel.calendar.code, name] for name in panel.names]
         today = len(panel) - 1

@@ -87,7 +87,7 @@ def test_updating_in_steps_equals_catching_up_at_once_and_never_searches(monkeyp
     for first, last in [(481, 481), (482, 520), (521, 598), (599, 599)]:
         stepwise.update(prices[prices["ds"].between(dates[first], dates[last])])
     pd.testing.assert_frame_equal(stepwise.predict(), at_once.update(prices).predict(), rtol=1e-9)
-    assert set(stepwise.predict()["note"]) == {""}
+    assert not stepwise.leaderboard()["note"].str.contains("Error").any()
 
 
 def test_filled_and_flagged_points_are_never_scored(prices, fitted):

@@ -18,14 +18,14 @@ from .schedule import Schedule
 # and seasonal, which suits the classical ones.
 _SHORT_STEP_PRIORS = {"linear": 3.0, "drivers": 3.0, "pooled_linear": 1.0, "boosted": 1.0, "network": 1.0}
 _LONG_STEP_PRIORS = {"theta": 2.0, "smoothing": 1.0, "arima": 1.0, "boosted": 1.0, "linear": 0.5, "drivers": 0.5}
-_OTHER_PRIOR = 0.05
-_EAGERNESS = 15.0  # a gain of 5% of naive's error about doubles a weight
-_OWN_SHARE = 0.4
+_OTHER_PRIOR = 0.03
+_EAGERNESS = 10.0  # a gain of 7% of naive's error about doubles a weight
+_OWN_SHARE = 0.25
 _DRIVERS_MUST_SAVE = 0.02
 
 _SHARES = np.array([0.0, 0.25, 0.5, 0.75, 1.0])
-_SHARE_EAGERNESS = 100.0
-_SHARE_PRIOR = 3.0
+_SHARE_EAGERNESS = 50.0
+_SHARE_PRIOR = 7.0
 _STUCK = (0.1, 0.6)  # shares of recent stretches with no change, between which the forecast fades to naive
 
 
@@ -95,9 +95,7 @@ def _share_that_paid(ledger: Ledger, mixed: Floats, hindsight: Hindsight) -> Flo
 
 def _chance_of_moving(ledger: Ledger) -> Floats:
     """Absolute error is least at the median, and the median of a price that usually stays put is today's."""
-    z = pd.DataFrame(ledger.panel.z)
-    stuck = [
-        (z.diff(step) == 0).ewm(halflife=10).mean().to_numpy()[ledger.origins]
-        for step in range(1, ledger.panel.horizon + 1)
-    ]
+    moves = (pd.DataFrame(ledger.panel.z).diff().abs() > 0).cumsum().where(~np.isnan(ledger.panel.z))
+    steps = range(1, ledger.panel.horizon + 1)
+    stuck = [(moves.diff(step) == 0).ewm(halflife=10).mean().to_numpy()[ledger.origins] for step in steps]
     return np.asarray(np.interp(np.stack(stuck, axis=-1), _STUCK, (1, 0)))

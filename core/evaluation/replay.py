@@ -67,7 +67,8 @@ class SeriesReplay:
             if until > self.schedule.last:
                 break
             if self.may_drop and entrant.search and (ratio := self._against_naive(changes, fit, until)) > _LOSING:
-                return replace(fit, failure=f"dropped until the next search: {ratio:.1f} times naive's error")
+                reason = f"dropped until the next search: {ratio:.1f} times naive's error"
+                return replace(fit, fitted_until=until, failure=reason)
             searcher = Searcher(entrant.search, seed_for(self.seed, fit.unique_id, fit.model, until), n_jobs)
             with suppress(Exception):  # a refit that fails leaves the coefficients as they were
                 params = model.fit(self.series.first(until - self.start + 1), params, searcher)

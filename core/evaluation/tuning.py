@@ -45,7 +45,8 @@ class TuningJob:
         return sum(0.06 * entrant.effort for entrant, _ in self.plans if entrant.search)
 
     def run(self, n_jobs: int) -> tuple[list[Fit], pd.DataFrame]:
-        fits, trials = [], []
+        fits: list[Fit] = []
+        trials: list[tuple[object, ...]] = []
         for entrant, plan in self.plans:
             searcher = Searcher(entrant.search, seed_for(self.seed, plan.unique_id, plan.model), n_jobs)
             try:
@@ -93,7 +94,8 @@ def plan_tuning(
 ) -> tuple[list[Fit], list[TuningJob]]:
     """The fits that stand as they are, and the jobs that make the rest. Takes the panel's fits out of `stored`."""
     schedule, code = Schedule.of(panel), panel.calendar.code
-    standing, jobs, first_origins = [], [], []
+    standing: list[Fit] = []
+    jobs, first_origins = [], []
     for column, name in enumerate(panel.names):
         start, basis = panel.first_step + int(panel.starts[column]), basis_of(panel, column)
         old = {fit.model: fit for fit in stored.pop((code, name), [])}

@@ -118,7 +118,7 @@ class Panel:
 def later(values: Floats, origins: Ints, horizon: int) -> Floats:
     """The values at each step after each origin, as origins x series x steps. NaN past the end."""
     padded = np.vstack([values, np.full((horizon, values.shape[1]), np.nan)])
-    return padded[origins[:, None] + np.arange(1, horizon + 1)].transpose(0, 2, 1)
+    return np.asarray(padded[origins[:, None] + np.arange(1, horizon + 1)].transpose(0, 2, 1))
 
 
 class Spread:

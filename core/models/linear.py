@@ -32,7 +32,7 @@ class Linear(Model):
     def tune(self, past: Series, search: Tuner) -> Params:
         names = self.input_names(past)
         knots = knot_steps(min(self.horizon, len(past) // 2), max(2, round(4 * self.effort**0.5)))
-        coefficients = [np.zeros(len(names))]
+        coefficients: list[Floats] = [np.zeros(len(names))]
         for step in knots:  # each knot starts from the one before it
             coefficients.append(
                 _searched(past, names, step, coefficients[-1], search, self._budget(_COLD_BUDGET), 0.03)

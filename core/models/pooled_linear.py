@@ -14,14 +14,16 @@ _PENALTY = 150.0
 class PooledLinear(PooledModel):
     def fit(self, past: Panel, seed: int) -> Params:
         names = names_of(past, SIGNED)
-        at = examples(past, round(_EXAMPLES * self.effort**0.5), 1, np.random.default_rng(seed))
-        repeats = len(at[0]) / len(np.unique(at[0] * len(past.names) + at[1]))
+        drawn = examples(past, round(_EXAMPLES * self.effort**0.5), 1, np.random.default_rng(seed))
+        cells, times = np.unique(np.ravel_multi_index(drawn, past.z.shape), return_counts=True)
+        rows, columns = np.divmod(cells, len(past.names))
         knots, coefficients = knot_steps(past.horizon, 5), []
         for step in knots:
-            changes = targets(past, at, step)
+            changes = targets(past, (rows, columns), step)
             known = ~np.isnan(changes)
-            design = _design(past, names, (at[0][known], at[1][known]), step)
-            coefficients.append(least_absolute(design, changes[known], _PENALTY * repeats).tolist())
+            design = _design(past, names, (rows[known], columns[known]), step)
+            weights = (times / times.mean())[known].astype(np.float32)
+            coefficients.append(least_absolute(design, changes[known], weights, _PENALTY).tolist())
         return {"inputs": names, "knots": knots.tolist(), "coefficients": coefficients}
 
     def forecast(self, panel: Panel, params: Params, origins: Ints) -> dict[str, Floats]:
@@ -41,12 +43,12 @@ def _design(panel: Panel, names: list[str], at: tuple[Ints, Ints], step: int) ->
     return np.hstack([signed * gate[:, None] for gate in (moving, moving * np.minimum(volatility, 3), carry)])
 
 
-def least_absolute(design: Floats, changes: Floats, penalty: float, rounds: int = 10) -> Floats:
-    """Minimise the absolute errors plus `penalty / 2` times the squared coefficients, by reweighted least squares."""
+def least_absolute(design: Floats, changes: Floats, weights: Floats, penalty: float, rounds: int = 10) -> Floats:
+    """Minimise weighted absolute errors plus `penalty / 2` times the squared coefficients, by reweighting."""
     coefficients = np.zeros(design.shape[1], dtype=design.dtype)
     for done in range(rounds):
         smallest = max(0.02, 0.5 * 0.6**done)  # errors under this count as squared, which keeps the weights finite
-        roots = np.maximum(np.abs(changes - design @ coefficients), smallest) ** -0.5
+        roots = np.sqrt(weights / np.maximum(np.abs(changes - design @ coefficients), smallest))
         weighted = design * roots[:, None]
         normal = weighted.T @ weighted + penalty * np.eye(len(coefficients))
         coefficients = np.linalg.solve(normal, weighted.T @ (changes * roots)).astype(design.dtype)

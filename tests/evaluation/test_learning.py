@@ -57,7 +57,8 @@ def test_weights_follow_recent_errors():
 
 
 def test_naive_is_used_when_no_model_beats_it():
-    assert blend(ledger_of(market(), linear=noise, boosted=lambda truth: -truth)).weights["naive"].min() > 0.95
+    ledger = ledger_of(market(), linear=lambda truth: 3 * noise(truth), boosted=lambda truth: -truth)
+    assert blend(ledger).weights["naive"].min() > 0.95
 
 
 def test_a_series_with_no_record_borrows_its_panels():

@@ -38,8 +38,9 @@ def test_reweighted_least_squares_reaches_the_linear_programmes_optimum():
     rng = np.random.default_rng(1)
     design = rng.normal(size=(400, 6))
     truth = design @ rng.normal(size=6) + rng.standard_t(2, 400)
-    exact = QuantileRegressor(alpha=0, fit_intercept=False).fit(design, truth).coef_
-    errors = [np.abs(truth - design @ found).sum() for found in (least_absolute(design, truth, 1e-9), exact)]
+    weights = rng.random(400)
+    exact = QuantileRegressor(alpha=0, fit_intercept=False).fit(design, truth, weights).coef_
+    errors = [weights @ np.abs(truth - design @ found) for found in (least_absolute(design, truth, weights, 0), exact)]
     assert errors[0] < 1.001 * errors[1]
 
 

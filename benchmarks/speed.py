@@ -1,0 +1,111 @@
+"""Wall-clock time and peak memory of whole commands, with the kernels already compiled. Use a quiet machine.
+
+    python benchmarks/speed.py DATA_FOLDER [market] [country] [thousands] [--peers PYTHON]
+
+DATA_FOLDER holds dinoyo_staples_daily.csv and pihps_all_340.parquet, at any depth. PYTHON is the interpreter of
+an environment made from benchmarks/peers/requirements.txt. Memory is summed over the command's processes.
+"""
+
+import argparse
+import contextlib
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+
+STAPLECAST = Path(sys.executable).with_name("staplecast")
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    gigabytes: float
+    stages: float
+    """Seconds from the first stage's start, which leaves out the imports and Prefect's start-up."""
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.gigabytes:.2f} GB"
+
+
+def cost_of(*command: object) -> Cost:
+    with tempfile.TemporaryDirectory() as folder, (log := Path(folder) / "log").open("w") as errors:
+        started, peak, first_stage, looks = time.perf_counter(), 0, None, 0
+        process = psutil.Popen([str(part) for part in command], stdout=subprocess.DEVNULL, stderr=errors)
+        while process.poll() is None:
+            if (looks := looks + 1) % 50 == 0:
+                with contextlib.suppress(psutil.Error):
+                    sizes = [each.memory_full_info() for each in (process, *process.children(recursive=True))]
+                    peak = max(peak, sum(getattr(size, "pss", size.rss) for size in sizes))
+            if not first_stage and b"Stage " in log.read_bytes():
+                first_stage = time.perf_counter()
+            time.sleep(0.02)
+        ended = time.perf_counter()
+        if process.returncode:
+            sys.exit(f"{command} failed:\n{log.read_text(encoding='utf-8')}")
+    return Cost(ended - started, peak / 1e9, ended - (first_stage or started))
+
+
+def market(data: Path, scratch: Path, peers: Path | None) -> None:
+    staples = next(data.rglob("dinoyo_staples_daily.csv"))
+    print(f"staplecast --help: {min(cost_of(STAPLECAST, '--help').seconds for _ in range(5)):.2f} s")
+    one_series = (staples, "--series", "shallots")
+    cost_of(STAPLECAST, "forecast", *one_series)  # compiles whatever is not yet cached
+    ours = {effort: cost_of(STAPLECAST, "forecast", staples, "--effort", effort) for effort in ("normal", "quick")}
+    for effort, cost in ours.items():
+        print(f"forecast, 11 staples, effort {effort}: {cost}", flush=True)
+    print(f"run, 11 staples: {cost_of(STAPLECAST, 'run', staples, '--workspace', scratch / 'market')}", flush=True)
+    for workers in (1, -1) if peers else ():
+        theirs = cost_of(peers, Path(__file__).parent / "peers" / "auto_models.py", staples, workers)
+        shares = ", ".join(f"{effort} {cost.seconds / theirs.seconds:.2f}" for effort, cost in ours.items())
+        print(f"statsforecast, n_jobs={workers}: {theirs}. Our time over its: {shares}", flush=True)
+    one, two = (cost_of(STAPLECAST, "paper", "crow-svr", *one_series, "--n-jobs", n).seconds for n in (1, 2))
+    print(f"paper crow-svr, one series: {one:.1f} s on one core, {two:.1f} s on two: {one / two:.2f} times faster")
+
+
+def country(data: Path, scratch: Path, peers: Path | None) -> None:
+    prices = pd.read_parquet(next(data.rglob("pihps_all_340.parquet")))
+    latest = prices["ds"] == prices["ds"].max()
+    tenth = prices["unique_id"].isin(prices["unique_id"].unique()[::10])
+    costs = {}
+    for name, rows in {"34": tenth & ~latest, "340": ~latest}.items():
+        prices[rows].to_parquet(scratch / f"{name}.parquet")
+        costs[name] = cost_of(STAPLECAST, "run", scratch / f"{name}.parquet", "--workspace", scratch / name)
+        print(f"run, {name} series: {costs[name]}; {costs[name].stages:.1f} s from the first stage", flush=True)
+    print(f"Ten times the series take {costs['340'].seconds / costs['34'].seconds:.1f} times as long")
+    prices[latest].to_parquet(scratch / "day.parquet")
+    day = cost_of(STAPLECAST, "refresh", scratch / "day.parquet", "--workspace", scratch / "340")
+    print(f"refresh, one more day for 340: {day}; {day.stages:.1f} s from the first stage")
+
+
+def thousands(data: Path, scratch: Path, peers: Path | None) -> None:
+    """Synthetic: ten copies of the 340 series, each raised to a power near 1."""
+    prices = pd.read_parquet(next(data.rglob("pihps_all_340.parquet")))
+    copies = [
+        prices.assign(unique_id=prices["unique_id"] + f" | synthetic {copy}", y=prices["y"] ** power)
+        for copy, power in enumerate(np.linspace(0.9, 1.1, 10))
+    ]
+    pd.concat(copies).to_parquet(scratch / "3400.parquet")
+    cost = cost_of(STAPLECAST, "forecast", scratch / "3400.parquet", "--effort", "quick")
+    print(f"forecast, 3,400 synthetic series, effort quick: {cost}")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (market, country, thousands)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
+    parser.add_argument("--peers", type=Path)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in arguments.parts or parts:
+            parts[name](arguments.data, Path(scratch), arguments.peers)
+
+
+if __name__ == "__main__":
+    main()
