@@ -36,31 +36,33 @@ def long_prices(rows: int) -> pd.DataFrame:
     )
 
 
-def best_of(work: Callable[[], object], runs: int = 3) -> float:
-    """Processor time, so that threads and other programs do not flatter or blur the ratio."""
+def best_of(work: Callable[[], object], runs: int = 5) -> np.ndarray:
+    """Wall-clock and processor time. Only the latter means much on a busy machine."""
     times = []
     for _ in range(runs):
-        start = time.process_time()
+        start = np.array([time.perf_counter(), time.process_time()])
         work()
-        times.append(time.process_time() - start)
-    return min(times)
+        times.append([time.perf_counter(), time.process_time()] - start)
+    return np.min(times, axis=0)
 
 
-def compare(file: Path, rows: int, date_format: str, separator: str, decimal: str) -> tuple[float, float]:
+def compare(file: Path, rows: int, date_format: str, separator: str, decimal: str) -> tuple[np.ndarray, np.ndarray]:
     long_prices(rows).to_csv(file, index=False, date_format=date_format, sep=separator, decimal=decimal)
-    told = {"parse_dates": ["date"], "date_format": date_format, "sep": separator, "decimal": decimal}
+    dayfirst = date_format.startswith("%d")  # naming the whole format makes pandas slower, which would flatter us
+    told = {"parse_dates": ["date"], "dayfirst": dayfirst, "sep": separator, "decimal": decimal}
     return best_of(lambda: read_prices(file)), best_of(lambda: pd.read_csv(file, **told))
 
 
 def speed(folder: Path) -> None:
-    print(f"{'CSV':32}{'rows':>10}{'staplecast':>12}{'pandas':>9}{'ratio':>7}")
     for name, *spelling in (("2020-01-31,20000.5", "%Y-%m-%d", ",", "."), ("31/01/2020;20000,5", "%d/%m/%Y", ";", ",")):
-        times = []
-        for rows in (100_000, 1_000_000):
-            ours, theirs = compare(folder / "prices.csv", rows, *spelling)
-            times.append(ours)
-            print(f"{name:32}{rows:>10,}{ours:>10.2f} s{theirs:>7.2f} s{ours / theirs:>7.1f}")
-        print(f"  ten times the rows took {times[1] / times[0]:.1f} times as long")
+        tenth, _ = compare(folder / "prices.csv", 100_000, *spelling)
+        ours, theirs = compare(folder / "prices.csv", 1_000_000, *spelling)
+        print(f"A million rows such as {name}")
+        for n, clock in enumerate(("wall-clock", "processor")):
+            print(
+                f"  {clock:11}{ours[n]:.2f} s, {ours[n] / theirs[n]:.1f} times pandas' {theirs[n]:.2f} s, "
+                f"{ours[n] / tenth[n]:.1f} times a tenth of the rows"
+            )
 
 
 def too_large(file: Path) -> None:

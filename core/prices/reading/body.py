@@ -41,6 +41,8 @@ class Body:
 
     def spread(self, by_ids: NDArray[Any]) -> NDArray[Any]:
         """An array of the timeline, for each cell."""
+        if (by_ids == by_ids.flat[0]).all():
+            return np.full(self.codes.shape, by_ids.flat[0])
         return by_ids[:, self.across.ids[self.at]].take(self.down.ids, axis=0)
 
     def cite(self, row: int, column: int) -> str:

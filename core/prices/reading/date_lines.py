@@ -61,6 +61,8 @@ def stamps_of(cells: Cells, codes: Ints, role: Role) -> tuple[Ints, Floats]:
 
 def _read_packed(stamps: Ints, whole: Ints, value: Floats) -> None:
     """20240131, 202401 and 2024.01."""
+    if np.isnan(value).all():
+        return
     hundredths = np.where((value > 1700) & (value < 2200), value, 0) * 100
     whole = np.where((whole < 0) & (np.abs(hundredths - hundredths.round()) < 1e-6), hundredths.round(), whole)
     for grain, packed in ((Grain.DAY, whole), (Grain.MONTH, whole.clip(max=10**6) * 100)):

@@ -109,7 +109,8 @@ def _read_grid(grid: Grid, request: Request, findings: Findings) -> Table:
         named = {"key_columns": given.key_columns or ("unique_id",), "value_column": given.value_column or ("y",)}
         settings = given.model_copy(update=named | {"date_column": given.date_column or "ds"})
         return extract(grid, replace(request, settings=settings, verbatim=True), findings)
-    blocks = [block for block in split_blocks(grid) if Kind.NUMBER in block.kinds]
+    blocks = split_blocks(grid)
+    blocks = [block for block in blocks if len(blocks) == 1 or Kind.NUMBER in block.kinds]
     if len(blocks) <= 1:
         return extract(blocks[0] if blocks else grid, request, findings)
     pieces = [

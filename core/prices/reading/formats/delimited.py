@@ -131,16 +131,18 @@ def _columns(
 
     types = {str(number): pa.dictionary(pa.int32(), TEXT) for number in range(width)}
     types |= {str(number): pa.float64() for number in decimals}
+    parsing = {"delimiter": separator, "newlines_in_values": b'"' in text, "ignore_empty_lines": False}
+    body = pa.py_buffer(text)[start:]
+    converting = pyarrow.csv.ConvertOptions(column_types=types, check_utf8=False, decimal_point=mark)
+    last_line = text[-_SAMPLE:].rstrip().rpartition(b"\n")[2]
+    if head and last_line.count(separator.encode()) >= width - 1:
+        with suppress(pa.ArrowInvalid):  # threads cannot number odd rows, so they serve only where there is none
+            reading = pyarrow.csv.ReadOptions(column_names=list(types), block_size=2 * _LARGE)
+            table = pyarrow.csv.read_csv(body, reading, pyarrow.csv.ParseOptions(**parsing), converting)
+            return table, dict(enumerate(head))
+    reading = pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(text) + 1)
     table = pyarrow.csv.read_csv(
-        pa.BufferReader(pa.py_buffer(text)[start:]),
-        pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(text) + 1),
-        pyarrow.csv.ParseOptions(
-            delimiter=separator,
-            newlines_in_values=b'"' in text,
-            ignore_empty_lines=False,
-            invalid_row_handler=set_aside,
-        ),
-        pyarrow.csv.ConvertOptions(column_types=types, check_utf8=False, decimal_point=mark),
+        body, reading, pyarrow.csv.ParseOptions(**parsing, invalid_row_handler=set_aside), converting
     )
     split = {number: [cell for row in _split(line, separator) for cell in row] for number, line in odd.items()}
     return table, dict(enumerate(head)) | split
