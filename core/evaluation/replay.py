@@ -8,9 +8,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..arrays import Floats, Ints
-from ..features.panel import Panel, later
+from ..features.panel import Panel
 from ..features.series import Series
 from ..models.base import Model, PooledModel
+from ..models.outcomes import changes_after
 from ..models.registry import Entrant
 from ..parallel import seed_for
 from .fits import Fit, Searcher, dumped, reason_for
@@ -81,8 +82,8 @@ class SeriesReplay:
         judged = (self.origins >= since) & (self.origins < until)
         if judged.sum() < _LOSING_ORIGINS:
             return 0.0
-        rows, past = self.origins[judged] - self.start, self.series.first(until - self.start + 1)
-        truth = later(np.where(past.observed, past.z, np.nan)[:, None], rows, self.horizon)[:, 0] - past.z[rows, None]
+        past = self.series.first(until - self.start + 1)
+        truth = changes_after(past, self.origins[judged] - self.start, np.arange(1, self.horizon + 1))
         errors = np.abs(truth - changes[judged])
         naive = np.abs(truth[~np.isnan(errors)]).sum()
         return float(np.nansum(errors) / naive) if naive > 0 else 0.0
@@ -106,7 +107,10 @@ class PoolReplay:
     def run(self, n_jobs: int) -> tuple[list[Fit], Forecasts]:
         """The forecasts are those from the stored fit on, as origins x series x horizon."""
         with threadpool_limits(1, user_api="blas"):
-            return self._run()
+            try:
+                return self._run()
+            except Exception as error:
+                return [replace(self.fit, params="", failure=reason_for(error))], {}
 
     def _run(self) -> tuple[list[Fit], Forecasts]:
         model, fit = self.entrant.build(self.panel.horizon), self.fit

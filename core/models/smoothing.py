@@ -43,11 +43,11 @@ class Smoothing(Model):
         )
         loss = _MultiStepLoss(window, past.scale[-len(window.values) :], self.horizon)
         outcome = search(Problem(space, loss, max(round(BUDGET * self.effort), 1), start=np.array([_NAIVE])))
-        *weights, seasonal = outcome.best.tolist()
-        return {"weights": weights, "seasonal": bool(seasonal)}
+        return dict(zip(space.names, outcome.best.tolist(), strict=True)) | {"seasonal": bool(outcome.best[-1])}
 
     def forecast(self, series: Series, params: Params, origins: Ints) -> Floats:
-        weights, steps = np.array(params["weights"], dtype=float), np.arange(1, self.horizon + 1)
+        weights = np.array([params[name] for name in ("alpha", "beta", "phi", "gamma")], dtype=float)
+        steps = np.arange(1, self.horizon + 1)
         changes = np.empty((len(origins), self.horizon))
         for row, origin in zip(changes, origins, strict=True):
             window = _Window.ending_at(series, origin)

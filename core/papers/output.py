@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import plotly.graph_objects as go
 
-from ..text import printable
+from ..text import printable, spreadsheet_safe
 from .findings import Findings, Plot, Table
 
 _WIDTH = 110
@@ -63,11 +63,7 @@ def _table_text(table: Table) -> str:
 
 
 def _table_csv(table: Table) -> str:
-    def inert(value: object) -> object:
-        """A spreadsheet would run text that starts like a formula."""
-        return f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r\n]", value) else value
-
-    names = {"series": table.frame["series"].map(inert)} if "series" in table.frame else {}
+    names = {"series": table.frame["series"].map(spreadsheet_safe)} if "series" in table.frame else {}
     return str(table.frame.assign(**names).to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC))
 
 

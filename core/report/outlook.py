@@ -9,6 +9,7 @@ from ..arrays import Floats, Ints
 from ..prices.calendars import Calendar
 from ..prices.reading.selection import JOINER
 from ..results import Results
+from ..text import decimals_for
 from .months import month_averages
 
 Row = dict[str, Any]
@@ -34,7 +35,7 @@ def outlook_of(results: Results, clean: pd.DataFrame) -> pd.DataFrame:
         place=[part[1] if len(part) > 1 else "" for part in parts],
         unit=summary["calendar"].map(_unit),
         size=size,
-        decimals=_decimals(size.to_numpy()),
+        decimals=size.map(decimals_for),
         direction=np.select([move.abs() <= STEADY * summary["last_y"].abs(), move > 0], ["steady", "rise"], "fall"),
         watched=(chance >= WATCHED_CHANCE) | (rise >= WATCHED_RISE),
         urgency=rise + chance,
@@ -79,12 +80,6 @@ def plain_numbers(values: Floats) -> list[float | None]:
     plain[~whole] = values[~whole]
     plain[~np.isfinite(values)] = None
     return list(plain)
-
-
-def _decimals(size: Floats) -> Ints:
-    """None from a thousand up, two from one up, and three significant digits below that."""
-    magnitude = np.floor(np.log10(np.where(size > 0, size, 1)))
-    return np.where(magnitude >= 3, 0, 2 - np.minimum(magnitude, 0)).astype(int)
 
 
 def _unit(code: str) -> str:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from datetime import datetime, time
 from functools import cache
 from typing import Any, NamedTuple
@@ -11,12 +10,11 @@ import pandas as pd
 import xlsxwriter
 
 from ..store.published import Published
+from ..text import spreadsheet_safe
 from . import sentences
 from .language import Language
 from .outlook import levels_of, plain_numbers, price_columns, rounded
 
-# What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
-_NOT_TAKEN_AS_TEXT = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]|[\s$(.]*\d[\d\s.,:/%)e+-]*$|(true|false)$", re.IGNORECASE)
 _EXCEL_ROWS = 1_048_575  # below the heading
 _FIRST_EXCEL_DAY = pd.Timestamp("1900-03-01")
 _SHARES = {"change": "+0.0%;-0.0%;0.0%", "chance": "0%"}
@@ -38,12 +36,10 @@ def csv_text(forecasts: pd.DataFrame, outlook: pd.DataFrame) -> str:
     text = io.StringIO()
     csv.writer(text).writerow(table.columns)
     # Text is always quoted: where the semicolon separates fields, a bare name could hide a formula behind one.
-    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_escaped, row) for row in zip(*columns, strict=True))
+    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(
+        map(spreadsheet_safe, row) for row in zip(*columns, strict=True)
+    )
     return text.getvalue()
-
-
-def _escaped(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and _NOT_TAKEN_AS_TEXT.match(cell) else cell
 
 
 def workbook(published: Published, outlook: pd.DataFrame, words: Language) -> bytes:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from staplecast.core.text import printable
+from staplecast.core.text import decimals_for, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,10 +14,7 @@ if TYPE_CHECKING:
 
 def amount(value: float, like: float | None = None) -> str:
     """A price, or an error in price units, to about the precision that a price `like` this is quoted in."""
-    if math.isnan(value):
-        return ""
-    size = abs(value if like is None else like)
-    return f"{value:,.{0 if size >= 1000 else 2 if size >= 1 or size == 0 else 2 - math.floor(math.log10(size))}f}"
+    return figure(value, f",.{decimals_for(value if like is None else like)}f")
 
 
 def figure(value: float, spec: str) -> str:
@@ -63,7 +60,7 @@ def print_summary(summary: "pd.DataFrame") -> None:
             f"{row['ds']:%Y-%m-%d}",
             amount(row["yhat"], row["last_y"]),
             " to ".join(amount(row[f"{side}_{level}"], row["last_y"]) for side in ("lo", "hi")),
-            figure(row["spike_chance"], ".0%"),
+            "<1%" if row["spike_chance"] < 0.01 else figure(row["spike_chance"], ".0%"),
             row["model"],
             amount(row["mae"], row["last_y"]),
             amount(row["naive_mae"], row["last_y"]),
