@@ -58,6 +58,7 @@ def test_a_run_shows_its_stages_prints_one_table_and_leaves_a_file_for_each_stag
     assert re.findall(r"Stage (\w+)\.", progress) == stages
     assert [out.count(name) for name in ("Eggs", "Rice", "Sugar", "exit 0")] == [1, 1, 1, 1]
     assert {file.stem for file in folder.glob("a/runs/*/*.parquet")} >= set(stages)
+    assert "Sugar" in (folder / "a/report.html").read_text(encoding="utf-8")
 
 
 def test_no_command_ends_with_a_traceback_or_prefects_log_lines(ran):

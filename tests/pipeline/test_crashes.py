@@ -35,35 +35,42 @@ def timeless(name, file):
         return pd.read_parquet(file).drop(columns=["at", "issued_at"], errors="ignore")
     if file.suffix == ".json":
         return re.sub(r'"at": ".*"', "", file.read_text())
-    return None if file.suffix in (".xlsx", ".html") else file.read_bytes()
+    return file.read_bytes()
 
 
-def upset_write(patch, number, upset):
-    """Call `upset` at the write of that number: with its file half written, or just before a rename or removal."""
-    count = itertools.count()
+def at_each_write(patch, meddle):
+    """Call `meddle(begin)` before each write, rename and removal. `begin` leaves the write's file half written."""
 
-    def torn(write, position):
-        def tearing(*arguments, **options):
-            result = write(*arguments, **options)
-            if next(count) == number:
-                os.truncate(arguments[position], Path(arguments[position]).stat().st_size // 2)
-                upset()
-            return result
+    def meddled(act, target=None):
+        def meddling(*arguments, **options):
+            def begin():
+                if target is not None:
+                    act(*arguments, **options)
+                    os.truncate(arguments[target], Path(arguments[target]).stat().st_size // 2)
 
-        return tearing
-
-    def forestalled(act):
-        def forestalling(*arguments, **options):
-            if next(count) == number:
-                upset()
+            meddle(begin)
             return act(*arguments, **options)
 
-        return forestalling
+        return meddling
 
-    for owner, name, position in ((pq, "write_table", 1), (shutil, "copyfile", 1), (Path, "write_text", 0)):
-        patch.setattr(owner, name, torn(getattr(owner, name), position))
-    for owner, name in ((Path, "replace"), (Path, "rename"), (shutil, "rmtree")):
-        patch.setattr(owner, name, forestalled(getattr(owner, name)))
+    writes = [(pq, "write_table", 1), (shutil, "copyfile", 1), (Path, "write_text", 0)]
+    for owner, name, *target in [*writes, (Path, "replace"), (Path, "rename"), (shutil, "rmtree")]:
+        patch.setattr(owner, name, meddled(getattr(owner, name), *target))
+
+
+def killed_after(work):
+    """Fork, let the copy do `work`, and end it with SIGKILL."""
+    if (child := os.fork()) == 0:
+        try:
+            work()
+            os.kill(os.getpid(), signal.SIGKILL)
+        finally:
+            os._exit(1)
+    assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == -signal.SIGKILL
+
+
+def copy(source, target):
+    shutil.copytree(source, target, copy_function=lambda old, new: Path(new).write_bytes(Path(old).read_bytes()))
 
 
 class Trial:
@@ -71,8 +78,8 @@ class Trial:
 
     def __init__(self, folder):
         self.folder, self.root, self.start = folder, folder / "ws", folder / "start"
-        published(folder, BEFORE)
-        shutil.copytree(self.root, self.start)
+        shutil.rmtree(published(folder, BEFORE).root / "runs")
+        copy(self.root, self.start)
         AFTER.to_parquet(folder / "feed.parquet")
         self.old = state(self.root)
         self.refresh()
@@ -84,16 +91,16 @@ class Trial:
     def refresh(self):
         published(self.folder, sources=[{"kind": "files", "path": "feed.parquet"}], today=AFTER["ds"].max().date())
 
-    def reset(self):
+    def reset(self, to=None):
         shutil.rmtree(self.root)
-        shutil.copytree(self.start, self.root)
+        copy(to or self.start, self.root)
 
     def check_recovery(self):
         assert len(pd.read_parquet(self.root / "prices.parquet")) in (200, 202)
         assert len(pd.read_parquet(self.root / "forecasts.parquet")) == 6
         left = self.good_states.index(state(self.root))
         # Equal files and equal finished stages lead to equal runs, so each such state is followed up once.
-        stages = frozenset(file.name for file in self.root.glob("runs/*/*.parquet") if not self.is_old(file))
+        stages = frozenset(file.name for file in self.root.glob("runs/*/*.parquet"))
         if (left, stages) not in self.seen:
             self.seen.add((left, stages))
             with open_workspace(self.root) as workspace:
@@ -102,45 +109,56 @@ class Trial:
             assert state(self.root) == self.new
         return left
 
-    def is_old(self, file):
-        return (self.start / file.relative_to(self.root)).exists()
-
 
 @pytest.fixture(scope="module")
-def trial(tmp_path_factory):
+def trial(tmp_path_factory, plain_reports):
     return Trial(tmp_path_factory.mktemp("crashes"))
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and SIGKILL")
-def test_sigkill_at_each_write_leaves_a_good_state_and_the_next_run_ends_like_an_undisturbed_one(trial, monkeypatch):
+needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and SIGKILL")
+
+
+@needs_fork
+def test_sigkill_at_each_write_leaves_a_good_state_and_the_next_run_ends_like_an_undisturbed_one(trial, tmp_path):
+    wrecks = []
+
+    def kill_a_fork_of_the_run(begin):
+        killed_after(begin)
+        wrecks.append(tmp_path / str(len(wrecks)))
+        copy(trial.root, wrecks[-1])
+
+    trial.reset()
+    with pytest.MonkeyPatch.context() as patch:
+        at_each_write(patch, kill_a_fork_of_the_run)
+        trial.refresh()
     left = []
-    for number in itertools.count():
-        trial.reset()
-        if (child := os.fork()) == 0:
-            try:
-                upset_write(monkeypatch, number, lambda: os.kill(os.getpid(), signal.SIGKILL))
-                trial.refresh()
-                os._exit(0)
-            finally:
-                os._exit(1)
-        if (code := os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])) == 0:
-            break
-        assert code == -signal.SIGKILL
+    for wreck in wrecks:
+        trial.reset(wreck)
         left.append(trial.check_recovery())
     assert left == sorted(left)
     assert set(left) == {0, 1, 2}
 
 
-def test_a_full_disk_is_reported_and_loses_nothing(trial, monkeypatch):
-    def no_space():
-        raise OSError(errno.ENOSPC, "No space left on device")
+@needs_fork
+def test_a_killed_run_leaves_no_lock_behind(trial):
+    trial.reset()
+    opened = open_workspace(trial.root)
+    killed_after(opened.__enter__)
+    assert state(trial.root) == trial.old
 
+
+@pytest.mark.parametrize(("number", "left"), [(2, 0), (20, 1), (50, 1), (70, 2)])
+def test_a_full_disk_is_reported_and_loses_nothing(trial, number, left):
+    count = itertools.count()
+
+    def run_out_of_space(begin):
+        if next(count) == number:
+            begin()
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    trial.reset()
     trial.seen.clear()
-    left = set()
-    for number in range(1, 70, 11):
-        trial.reset()
-        with monkeypatch.context() as patch, pytest.raises((StaplecastError, OSError), match="No space"):
-            upset_write(patch, number, no_space)
-            trial.refresh()
-        left.add(trial.check_recovery())
-    assert left == {0, 1, 2}
+    with pytest.MonkeyPatch.context() as patch, pytest.raises((StaplecastError, OSError), match="No space"):
+        at_each_write(patch, run_out_of_space)
+        trial.refresh()
+    assert trial.check_recovery() == left

@@ -1,0 +1,17 @@
+import pytest
+
+from staplecast.core.pipeline import publish
+from staplecast.core.store.workspace import REPORTS
+
+
+@pytest.fixture(autouse=True, scope="module")
+def plain_reports():
+    """Drawing the page is half of a small refresh, and these tests make hundreds. The flows' tests draw it."""
+
+    def write_reports(folder, published, lang):
+        for name in REPORTS:
+            (folder / name).write_text(published.results.forecasts.to_csv())
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(publish, "write_reports", write_reports)
+        yield
