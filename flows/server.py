@@ -11,6 +11,8 @@ import time
 import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
 from urllib.parse import urlsplit
 
 import httpx
@@ -28,6 +30,7 @@ from staplecast.core.errors import StaplecastError
 
 log = logging.getLogger(__name__)
 _HOST = "127.0.0.1"
+_STDERR = 2
 _START_UP = 180  # seconds
 
 
@@ -57,12 +60,14 @@ def lasting_server(port: int) -> Iterator[None]:
     _check_free(port)
     url = f"http://{_HOST}:{port}"
     log.info("Starting a Prefect server at %s.", url)
-    server = subprocess.Popen(
-        [sys.executable, "-m", "prefect", "server", "start", "--host", _HOST, "--port", str(port)],
-        env=os.environ | {"PREFECT_API_URL": f"{url}/api"},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-    )
+    with _open_server_log() as output:
+        server = subprocess.Popen(
+            [sys.executable, "-m", "prefect", "server", "start", "--host", _HOST, "--port", str(port)],
+            env=os.environ | {"PREFECT_API_URL": f"{url}/api"},
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+        )
     try:
         _wait_for(server, f"{url}/api/health")
         with temporary_settings({PREFECT_API_URL: f"{url}/api"}):
@@ -113,13 +118,33 @@ def _stop(number: int, _: object) -> None:
 
 def _start_temporary() -> None:
     log.info("Starting Prefect's temporary server, which takes some seconds.")
+    terminal = os.dup(_STDERR)
     try:
+        with _open_server_log() as output:
+            os.dup2(output.fileno(), _STDERR)  # Prefect offers no other way to say where the server writes
         get_client(sync_client=True)
-    except RuntimeError as error:
-        raise StaplecastError(
-            f"Prefect's temporary server did not start: {error} Set PREFECT_HOME to a new folder and try again. "
-            "`staplecast forecast` needs no server."
-        ) from None
+    except RuntimeError:
+        raise _did_not_start() from None
+    finally:
+        os.dup2(terminal, _STDERR)
+        os.close(terminal)
+
+
+def _server_log() -> Path:
+    return get_current_settings().home / "staplecast-server.log"
+
+
+def _open_server_log() -> BinaryIO:
+    """A server that is stopped with events pending prints pages of harmless tracebacks. They go here."""
+    _server_log().parent.mkdir(parents=True, exist_ok=True)
+    return _server_log().open("wb")
+
+
+def _did_not_start() -> StaplecastError:
+    return StaplecastError(
+        f"Prefect's server did not start; {_server_log()} says why. If its database is at fault, set PREFECT_HOME "
+        "to a new folder. `staplecast forecast` needs no server."
+    )
 
 
 def _check_configured() -> None:
@@ -151,4 +176,4 @@ def _wait_for(server: "subprocess.Popen[bytes]", health: str) -> None:
             time.sleep(0.3)
         else:
             return
-    raise StaplecastError("The Prefect server did not start. Run `prefect server start` to see why.")
+    raise _did_not_start()
