@@ -24,9 +24,9 @@ _OWN_SHARE = 0.25
 _DRIVERS_MUST_SAVE = 0.02
 
 _SHARES = np.array([0.0, 0.25, 0.5, 0.75, 1.0])
-_SHARE_EAGERNESS = 50.0
+_SHARE_EAGERNESS = 100.0
 _SHARE_PRIOR = 7.0
-_STUCK = (0.1, 0.6)  # shares of recent stretches with no change, between which the forecast fades to naive
+_STUCK = (0.0, 0.5)  # shares of recent stretches with no change, between which the forecast fades to naive
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def blend(ledger: Ledger) -> Blend:
     for model, weight in weights.items():
         mixed = mixed + weight * np.nan_to_num(ledger.changes[model])
     mixed = mixed * (moving := _chance_of_moving(ledger))
-    share = _share_that_paid(ledger, mixed, Hindsight(ledger.origins, horizon, window / 2, blur=0.5))
+    share = _share_that_paid(ledger, mixed, Hindsight(ledger.origins, horizon, window / 4, blur=0.5))
     kept = (share * moving)[-1]
     today = {model: weight[-1] * kept for model, weight in weights.items()}
     return Blend(mixed * share, today | {"naive": today["naive"] + 1 - kept})
@@ -94,8 +94,12 @@ def _share_that_paid(ledger: Ledger, mixed: Floats, hindsight: Hindsight) -> Flo
 
 
 def _chance_of_moving(ledger: Ledger) -> Floats:
-    """Absolute error is least at the median, and the median of a price that usually stays put is today's."""
+    """Absolute error is least at the median, and the median of a price that usually stays put is today's.
+
+    Stretches shorter than the step ahead count too: a move that does come may go either way.
+    """
     moves = (pd.DataFrame(ledger.panel.z).diff().abs() > 0).cumsum().where(~np.isnan(ledger.panel.z))
-    steps = range(1, ledger.panel.horizon + 1)
-    stuck = [(moves.diff(step) == 0).ewm(halflife=10).mean().to_numpy()[ledger.origins] for step in steps]
+    stretches = [round(step**0.75) for step in range(1, ledger.panel.horizon + 1)]
+    shares = {n: (moves.diff(n) == 0).ewm(halflife=20).mean().to_numpy()[ledger.origins] for n in set(stretches)}
+    stuck = [shares[n] for n in stretches]
     return np.asarray(np.interp(np.stack(stuck, axis=-1), _STUCK, (1, 0)))

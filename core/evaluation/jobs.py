@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
 from typing import Protocol, TypeVar
 
 from ..parallel import cores, fan_out
@@ -17,7 +18,7 @@ _QUIET_SECONDS = 10
 class Job(Protocol[Result]):
     @property
     def cost(self) -> float:
-        """A rough guess at its seconds, used only to choose between threads and processes."""
+        """A rough guess at its seconds, to choose between threads and processes and to show progress."""
 
     def run(self, n_jobs: int) -> Result: ...
 
@@ -26,14 +27,15 @@ def run_jobs(jobs: Sequence[Job[Result]], n_jobs: int, doing: str) -> Iterator[R
     """Results in order. Cores that the jobs leave free go to the populations of their searches."""
     workers = cores(n_jobs)
     each = max(workers // max(len(jobs), 1), 1)
-    processes = each == 1 and sum(job.cost for job in jobs) > _WORTH_PROCESSES
+    costs = list(accumulate(job.cost + 1e-3 for job in jobs))
+    processes = each == 1 and bool(jobs) and costs[-1] > _WORTH_PROCESSES
     said = time.monotonic()
     work: Callable[[tuple[Job[Result], int]], Result] = _run
     results = fan_out(work, ((job, each) for job in jobs), 1 if len(jobs) < 2 else n_jobs, processes=processes)
-    for done, result in enumerate(results, 1):
+    for result, done in zip(results, costs, strict=True):
         if time.monotonic() - said > _QUIET_SECONDS:
             said = time.monotonic()
-            log.info("%s: %d%% done", doing, 100 * done // len(jobs))
+            log.info("%s: %d%% done", doing, 100 * done / costs[-1])
         yield result
 
 
