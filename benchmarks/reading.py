@@ -36,28 +36,47 @@ def long_prices(rows: int) -> pd.DataFrame:
     )
 
 
-def best_of(work: Callable[[], object], runs: int = 5) -> np.ndarray:
+def timed(work: Callable[[], object]) -> np.ndarray:
     """Wall-clock and processor time. Only the latter means much on a busy machine."""
-    times = []
-    for _ in range(runs):
-        start = np.array([time.perf_counter(), time.process_time()])
-        work()
-        times.append([time.perf_counter(), time.process_time()] - start)
-    return np.min(times, axis=0)
+    start = np.array([time.perf_counter(), time.process_time()])
+    work()
+    return [time.perf_counter(), time.process_time()] - start
 
 
-def compare(file: Path, rows: int, date_format: str, separator: str, decimal: str) -> tuple[np.ndarray, np.ndarray]:
-    long_prices(rows).to_csv(file, index=False, date_format=date_format, sep=separator, decimal=decimal)
-    dayfirst = date_format.startswith("%d")  # naming the whole format makes pandas slower, which would flatter us
-    told = {"parse_dates": ["date"], "dayfirst": dayfirst, "sep": separator, "decimal": decimal}
-    return best_of(lambda: read_prices(file)), best_of(lambda: pd.read_csv(file, **told))
+def whole(prices: pd.DataFrame) -> pd.DataFrame:
+    return prices.assign(price=prices["price"].round().astype(int))
+
+
+def standard(prices: pd.DataFrame) -> pd.DataFrame:
+    return prices[["commodity", "date", "price"]].set_axis(["unique_id", "ds", "y"], axis=1)
+
+
+CASES: dict[str, Callable[[pd.DataFrame], pd.DataFrame]] = {
+    "two decimals": lambda prices: prices,
+    "31/01/2020;20000,5": lambda prices: prices,
+    "whole numbers": whole,
+    "unique_id,ds,y": standard,
+    "full precision": lambda prices: prices.assign(price=prices["price"] / np.pi),
+    "whole, sorted by date": lambda prices: whole(prices).sort_values("date", kind="stable"),
+}
+
+
+def compare(file: Path, prices: pd.DataFrame, european: bool) -> np.ndarray:
+    """The reader's best times and pandas', from runs that take turns."""
+    marks = {"sep": ";", "decimal": ","} if european else {}
+    prices.to_csv(file, index=False, date_format="%d/%m/%Y" if european else None, **marks)
+    dates = list(prices.select_dtypes("datetime"))
+    told = {"parse_dates": dates, "dayfirst": european, **marks}  # a whole format slows pandas, which would flatter us
+    runs = [(timed(lambda: read_prices(file)), timed(lambda: pd.read_csv(file, **told))) for _ in range(5)]
+    return np.min(runs, axis=0)
 
 
 def speed(folder: Path) -> None:
-    for name, *spelling in (("2020-01-31,20000.5", "%Y-%m-%d", ",", "."), ("31/01/2020;20000,5", "%d/%m/%Y", ";", ",")):
-        tenth, _ = compare(folder / "prices.csv", 100_000, *spelling)
-        ours, theirs = compare(folder / "prices.csv", 1_000_000, *spelling)
-        print(f"A million rows such as {name}")
+    for name, shaped in CASES.items():
+        (tenth, _), (ours, theirs) = (
+            compare(folder / "prices.csv", shaped(long_prices(rows)), ";" in name) for rows in (100_000, 1_000_000)
+        )
+        print(f"A million rows: {name}")
         for n, clock in enumerate(("wall-clock", "processor")):
             print(
                 f"  {clock:11}{ours[n]:.2f} s, {ours[n] / theirs[n]:.1f} times pandas' {theirs[n]:.2f} s, "

@@ -11,7 +11,7 @@ from ...arrays import Bools, Ints
 from .columns import Columns
 from .layout import Layout
 from .timeline import Axis, cite_date
-from .vectors import any_along
+from .vectors import any_along, taken
 
 
 @dataclass(frozen=True)
@@ -27,13 +27,18 @@ class Body:
     def at(self) -> Ints:
         return np.array([column.at for column in self.columns.values])
 
+    @property
+    def _span(self) -> slice | Ints:
+        """Columns that stand together need no copy."""
+        return slice(self.at[0], self.at[-1] + 1) if (np.diff(self.at) == 1).all() else self.at
+
     @cached_property
     def codes(self) -> Ints:
-        return self.layout.body[:, self.at]
+        return self.layout.body[:, self._span]
 
     @cached_property
     def kinds(self) -> Ints:
-        return self.layout.grid.kinds[self.layout.start :, self.at]
+        return self.layout.grid.kinds[self.layout.start :, self._span]
 
     @cached_property
     def priced(self) -> Bools:
@@ -43,6 +48,8 @@ class Body:
         """An array of the timeline, for each cell."""
         if (by_ids == by_ids.flat[0]).all():
             return np.full(self.codes.shape, by_ids.flat[0])
+        if by_ids.shape[1] == len(self.at) == 1:
+            return taken(by_ids[:, 0], self.down.ids[:, None])
         return by_ids[:, self.across.ids[self.at]].take(self.down.ids, axis=0)
 
     def cite(self, row: int, column: int) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Bools, Ints
+from ...arrays import Bools, Floats, Ints
 from ...errors import InputError
 from ...settings.read import ReadSettings
 from ...text import listed
@@ -19,6 +19,8 @@ from .words import PLACES, TIMES, TOTAL, UNIT, Role, plain_words, role_of
 _NAMING = (Role.ITEM, Role.GROUP, *PLACES, Role.UNIT)
 _NEVER_PRICES = (Role.NUMBERING, Role.CODE, Role.POSITION, Role.FLAG, Role.REMARK, *TIMES, *_NAMING)
 _ANY_PRICE = re.compile(r"price|harga|\b(value|nilai)\b")
+_BOUND = re.compile(r"\b(min|max|maks|minimum|maximum|maksimum|lowest|highest|terendah|tertinggi)\b")
+_MIDDLE = re.compile(r"\b(average|avg|mean|modal|median|rata|rerata)\b")
 _MARKET_WORDS = re.compile(r"(?i)(?<![a-z])(close|closing)(?![a-z])")
 
 
@@ -172,8 +174,9 @@ def _prices(layout: Layout, columns: list[Column]) -> list[Column]:
         narrow(lambda column: has_numbers[column.at] or column.role in (Role.PRICE, Role.CLOSE))
     narrow(lambda column: column.role not in (Role.CHANGE, Role.VOLUME) and not TOTAL.fullmatch(column.heading))
     narrow(lambda column: layout.date_rows or not in_per_cent[column.at])
-    ones = ~any_along(grid.cells.numerals.by_point[sample] != 1, 0)  # the quantity that a rate is quoted for
-    narrow(lambda column: layout.date_rows or not ones[column.at])
+    narrow(lambda column: layout.date_rows or not _is_lot(column, grid.cells.numerals.by_point[sample[:, column.at]]))
+    if len(columns) == 3 and sum(bool(_BOUND.search(plain_words(column.heading))) for column in columns) == 2:
+        narrow(lambda column: _MIDDLE.search(plain_words(column.heading)))
     roles = {column.role for column in columns}
     if Role.CLOSE in roles and (Role.RANGE in roles or traded):
         narrow(lambda column: column.role == Role.CLOSE)
@@ -183,6 +186,11 @@ def _prices(layout: Layout, columns: list[Column]) -> list[Column]:
     elif _is_long(layout):
         narrow(lambda column: _ANY_PRICE.search(plain_words(column.heading)))
     return columns
+
+
+def _is_lot(column: Column, numbers: Floats) -> bool:
+    """The quantity that a rate is quoted for: 1, or under a heading such as 'Nilai' also 100."""
+    return bool(np.isin(numbers, (1, 100) if column.role == Role.PRICE else 1).all())
 
 
 def _is_another_series(column: Column, layout: Layout) -> bool:

@@ -140,6 +140,8 @@ def read_stamp(text: str) -> Stamp:
         shape, numbers = "Y", numbers[:1]
     if shape == "MMY" and numbers[1] - numbers[0] == 2:
         return Stamp(Grain.QUARTER, numbers[2], numbers[0])
+    if shape == "nnMY" and numbers[0] > numbers[1]:  # 29-02 February starts in January
+        numbers[3], numbers[2] = numbers[3] - (numbers[2] == 1), numbers[2] - 1 or 12
     if "m" in shape and ("M" in shape or re.fullmatch(r"m\W?([1-5]|[iv]+)", text)):  # M for minggu, a week
         shape = shape.replace("m", "W")
     if shape not in _SHAPES or (shape == "nn" and not re.fullmatch(r"\d+ ?/ ?\d+", text)):

@@ -107,6 +107,8 @@ def dated_rows(grid: Grid) -> Bools:
     """Rows with dates above columns of numbers."""
     dates, numbers = grid.kinds == Kind.DATE, grid.kinds == Kind.NUMBER
     of_values = tally(numbers | (grid.kinds == Kind.MISSING), 0) >= tally(dates, 0)
+    if np.count_nonzero(of_values) < 2:
+        return np.zeros(len(grid.rows), bool)
     count = tally(dates[:, of_values], 1)
     return (count >= 2) & (count > tally(numbers[:, of_values], 1))
 

@@ -21,6 +21,7 @@ from .snapshot import with_its_date
 from .table import Shape, Table, finished
 from .timeline import Timeline, build_timeline, column_axis, row_axis
 from .values import Context, mend_thousands, read_values
+from .vectors import taken
 from .words import FORECAST, SUMMARY, TOTAL, Role, plain_words
 
 
@@ -55,7 +56,7 @@ def extract(grid: Grid, request: Request, findings: Findings) -> Table:
     by_row, by_column = name_axes(body, wanted, settings.key_columns, not request.verbatim, findings)
     note_unused(layout, body.columns, by_row.headings, findings)
     series, labels = number_series(body, by_row, by_column, wanted)
-    by_point = picked(grid.cells.numerals.by_point.take(body.codes), wanted)
+    by_point = picked(taken(grid.cells.numerals.by_point, body.codes), wanted)
     prices = mend_thousands(picked(values, wanted), by_point, series, settings.decimal, context, findings)
     drivers = {name: _driver(body, at, request, context, findings) for name, at in body.columns.drivers.items()}
     drivers = {name: picked(driver, wanted) for name, driver in drivers.items()}

@@ -21,7 +21,7 @@ from ...arrays import Bools, Floats, Ints
 from .date_forms import GRAIN, Stamp, read_stamps
 from .limits import check_extent, check_values
 from .number_forms import Numerals, read_numerals
-from .vectors import matches
+from .vectors import matches, taken
 from .words import MISSING
 
 TEXT = pa.large_string()
@@ -91,7 +91,7 @@ class Grid:
 
     @cached_property
     def kinds(self) -> Ints:
-        return self.cells.kind.take(self.codes.T).T
+        return taken(self.cells.kind, self.codes)
 
     def part(self, rows: slice | Bools = slice(None), columns: slice = slice(None)) -> "Grid":
         codes = self.codes[rows, columns]
@@ -119,9 +119,9 @@ def build_grid(index: Ints, texts: pa.Array, stored: Floats, separator: str = ""
         codes, vocabulary = np.asarray(encoded.indices)[1:], encoded.dictionary
     stored_codes = np.arange(len(vocabulary), len(vocabulary) + len(stored), dtype=np.int32)
     stored_codes[np.isnan(stored)] = 0
-    lookup = np.concatenate([codes, stored_codes, [0]], dtype=np.int32)
+    lookup = np.concatenate([[0], codes, stored_codes], dtype=np.int32)
     rows, columns = (np.arange(1, size + 1, dtype=np.int32) for size in index.shape)
-    grid = Grid(Cells(vocabulary, stored), lookup.take(index.T).T, rows, columns, separator).part()
+    grid = Grid(Cells(vocabulary, stored), taken(lookup, index + 1), rows, columns, separator).part()
     check_values(int(np.count_nonzero(grid.kinds == Kind.NUMBER)))
     return grid
 

@@ -25,7 +25,7 @@ from .date_lines import (
 )
 from .findings import NoTable
 from .grid import Grid, Kind
-from .vectors import distinct, tally
+from .vectors import distinct, spread, tally
 from .words import TIMES, Role, plain_words, role_of
 
 _MOST_TIERS = 6
@@ -126,7 +126,8 @@ def _named_date_columns(grid: Grid, name: str) -> list[Line]:
     column = column_named(grid, name, "--date-column", sorted({0, *above}))[0]
     row, role = column_heading(grid, column)
     with_numbers = np.flatnonzero((grid.kinds == Kind.NUMBER).any(axis=1))
-    rows = with_numbers[with_numbers > row]
+    rows = with_numbers[np.searchsorted(with_numbers, row, "right") :]
+    rows = rows[spread(len(rows))]
     line = line_of(grid.cells, column, grid.codes[rows, column], role if role in TIMES else Role.DATE)
     if line is None:
         example = grid.cite(rows[0] if len(rows) else 0, column)

@@ -15,7 +15,7 @@ from .findings import counted
 from .joining import series_names
 from .standard import STANDARD
 from .table import Table, moment_keys
-from .vectors import spread
+from .vectors import is_sorted, spread, taken
 
 _CALENDAR_SAMPLE = 200
 _DAY = 86_400 * 10**9
@@ -23,8 +23,9 @@ _DAY = 86_400 * 10**9
 
 def long_table(table: Table, drivers: Sequence[str]) -> pd.DataFrame:
     ids, names = pd.factorize(pd.Index(series_names(table.labels, table.verbatim), dtype="str"), sort=True)
-    table = replace(table, series=ids.astype(np.int32).take(table.series))
-    table = table.take(np.argsort(moment_keys(table.series, table.dates), kind="stable"))
+    table = replace(table, series=taken(ids.astype(np.int32), table.series))
+    if not is_sorted(keys := moment_keys(table.series, table.dates)):
+        table = table.take(np.argsort(keys, kind="stable"))
     nanoseconds = table.dates.view(np.int64) * _DAY
     columns = {"unique_id": names.take(table.series), "ds": nanoseconds.view("datetime64[ns]"), "y": table.values}
     prices = pd.DataFrame(columns | table.drivers, copy=False)

@@ -17,7 +17,7 @@ from .limits import MAX_SERIES, check_series
 from .vectors import carried, distinct, group, spread
 from .words import PLACES, TIMES, WEEKDAY, Role, role_of
 
-_DECORATION = re.compile(r"^(?:[-–•·]|\d{1,2}\.|[a-z]\.) +(?=\D)|(?<=\S) ?(?:\*+\)?|[¹†]⁾?)$|^\*+")
+_DECORATION = re.compile(r"^[-–—]+$|^(?:[-–•·]|\d{1,2}\.|[a-z]\.) +(?=\D)|(?<=\S) ?(?:\*+\)?|[¹†]⁾?)$|^\*+")
 _CODE = re.compile(r"i?[A-Z][A-Z\d_]+")
 _GENERIC = (Role.PRICE, Role.CLOSE)
 
@@ -88,6 +88,8 @@ def _use(layout: Layout, column: Column, finest: Role | None) -> Use | None:
         return Use.SPARE if counts and role == Role.UNKNOWN and not layout.date_rows else None
     texts = layout.grid.cells.texts(sample[sample != 0])
     if all(re.fullmatch(rf"(?i:{WEEKDAY})|[IVXL]+\.?|\d+\.?|[\d:.]+", text) for text in texts):
+        return None
+    if role == Role.VOLUME and all(re.fullmatch(r"[\d.,]+[KMB]?|-", text) for text in texts):
         return None
     if (layout.grid.cells.kind[sample] == Kind.DATE).mean() > 0.5:
         return None

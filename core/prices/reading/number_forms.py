@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...arrays import Bools, Floats
+from ...arrays import Bools, Floats, Ints
 from .vectors import matches
 
 _CURRENCY = r"(?:rp\.?|idr|rupiah|usd|eur|gbp|jpy|cny|inr|myr|chf|rm|rs\.?|(?:us|r|s|a)?\p{Sc}|円|元)"
@@ -17,6 +17,11 @@ _SPELLING = (
     rf"(?P<scale>k|rb|ribu|jt|juta)? ?(?P<after>%|{_CURRENCY}?)(?P<close>\)?)"
     rf"(?: ?(?:/|per ) ?\pL+\.?)?{_FOOTNOTE}?$"
 )
+_SYNONYMS = (
+    *("rp|idr|rupiah", r"(us)?\$|usd", "€|eur", "£|gbp", "[¥円元]|jpy|cny", "₹|₨|rs|inr", "rm|myr", "chf"),
+    *(r"r\$", r"s\$", r"a\$", ".+"),
+)
+IN_RUPIAH = 1
 _SCALES = {"k": 1e3, "rb": 1e3, "ribu": 1e3, "jt": 1e6, "juta": 1e6}
 
 
@@ -27,13 +32,15 @@ class Numerals:
     by_point: Floats
     by_comma: Floats
     percent: Bools
-    rupiah: Bools
+    currency: Ints
+    """A number for each currency, whichever way it is spelled; 0 for none."""
 
 
 def read_numerals(texts: pa.Array, stored: Floats) -> Numerals:
     """`stored` are numbers that the file holds as numbers. Their entries follow those of the texts."""
     count = len(texts) + len(stored)
-    found = Numerals(np.full(count, np.nan), np.full(count, np.nan), np.zeros(count, bool), np.zeros(count, bool))
+    unread = np.concatenate([np.full(len(texts), np.nan), stored])
+    found = Numerals(unread, unread.copy(), np.zeros(count, bool), np.zeros(count, np.int8))
     plain = matches(texts, r"^-?\d+(?:\.\d+)?$")
     at = np.flatnonzero(plain)
     found.by_point[at], found.by_comma[at] = _plain(texts.filter(plain))
@@ -50,12 +57,17 @@ def read_numerals(texts: pa.Array, stored: Floats) -> Numerals:
     found.by_point[at] = factor * _under(parts.field("digits"), decimal=".", thousands=",")
     found.by_comma[at] = factor * _under(parts.field("digits"), decimal=",", thousands=".")
     found.percent[at] = matches(parts.field("after"), "%")
-    found.rupiah[at] = matches(parts.field("before"), "(?i)^(rp|idr)")
+    found.currency[at] = np.maximum(_currency(parts.field("before")), _currency(parts.field("after")))
 
     for reading in (found.by_point, found.by_comma):
-        reading[len(texts) :] = stored
         reading[np.isinf(reading)] = np.nan
     return found
+
+
+def _currency(signs: pa.Array) -> Ints:
+    encoded = signs.dictionary_encode()
+    spelled = [matches(encoded.dictionary, rf"(?i)^({names})\.?$") for names in ("%?", *_SYNONYMS)]
+    return np.asarray(np.argmax(spelled, axis=0)[np.asarray(encoded.indices)])
 
 
 def _plain(texts: pa.Array) -> tuple[Floats, Floats]:

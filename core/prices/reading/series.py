@@ -49,12 +49,16 @@ def _is_wide(body: Body, by_column: Naming) -> bool:
 
 
 def number_series(body: Body, by_row: Naming, by_column: Naming, wanted: Bools) -> tuple[Ints, list[Label]]:
-    rows, columns = picked(by_row.ids[:, None], wanted), picked(by_column.ids[None, :], wanted)
-    series, first = group(rows, columns) if len(by_column.labels) > 1 else group(rows)
-    check_series(len(first))
+    series = rows = picked(by_row.ids[:, None], wanted)
+    pairs = [(row, 0) for row in range(len(by_row.labels))]
+    if len(by_column.labels) > 1:
+        columns = picked(by_column.ids[None, :], wanted)
+        series, first = group(rows, columns)
+        check_series(len(first))
+        pairs = list(zip(rows[first].tolist(), columns[first].tolist(), strict=True))
     labels = []
     items_first = body.layout.date_rows or any(other.role == Role.ITEM for other in body.columns.others)
-    for row, column in zip(rows[first].tolist(), columns[first].tolist(), strict=True):
+    for row, column in pairs:
         left, top = by_row.labels[row], by_column.labels[column]
         parts = (left.parts + top.parts) if items_first else (top.parts + left.parts)
         labels.append(Label(parts or ("price",), left.units + top.units))

@@ -12,6 +12,7 @@ from .findings import Findings, NoTable, counted
 from .limits import MAX_STEPS, check_series
 from .names import Label
 from .values import false_zeros
+from .vectors import is_sorted, taken
 
 _EARLIEST, _LATEST = np.datetime64("1678-01-01"), np.datetime64("2261-12-31")
 
@@ -44,12 +45,13 @@ class Table:
     verbatim: bool = False
     """Its names came as `unique_id`, and are kept to the letter."""
 
-    def take(self, at: Bools | Ints) -> "Table":
-        drivers = {name: values[at] for name, values in self.drivers.items()}
-        return replace(self, series=self.series[at], dates=self.dates[at], values=self.values[at], drivers=drivers)
+    def take(self, at: Ints) -> "Table":
+        drivers = {name: taken(values, at) for name, values in self.drivers.items()}
+        series, dates, values = (taken(column, at) for column in (self.series, self.dates, self.values))
+        return replace(self, series=series, dates=dates, values=values, drivers=drivers)
 
     def where(self, kept: Bools) -> "Table":
-        return self if kept.all() else self.take(kept)
+        return self if kept.all() else self.take(np.flatnonzero(kept))
 
 
 def moment_keys(series: Ints, dates: Dates) -> Ints:
@@ -66,16 +68,43 @@ def finished(table: Table, seconds: Floats | None, natural_zeros: bool, cite: Ci
     check_series(len(table.labels))
     _check_years(table.dates, cite)
     keys = moment_keys(table.series, table.dates)
-    timed_keys = keys if seconds is None else keys * 2**17 + seconds.astype(np.int64) % 2**17
-    if (timed_keys[1:] < timed_keys[:-1]).any():
-        order = np.argsort(timed_keys, kind="stable")
-        table, keys, cite = table.take(order), keys[order], _through(order, cite)
+    if not is_sorted(_timed(keys, seconds)):
+        table = _numbered_by_name(table)
+        order = _order_in_panel(table)
+        if order is None:
+            order = np.argsort(_timed(moment_keys(table.series, table.dates), seconds), kind="stable")
+        table, cite = table.take(order), _through(order, cite)
+        keys = moment_keys(table.series, table.dates)
     _check_spans(table, cite)
     if not natural_zeros and (zeros := _zeros(table)).any():
         findings.notes.append(f"Missing: {counted(int(zeros.sum()), 'zero')} among positive prices")
-        table, keys, cite = table.take(~zeros), keys[~zeros], _through(np.flatnonzero(~zeros), cite)
+        table, keys, cite = table.where(~zeros), keys[~zeros], _through(np.flatnonzero(~zeros), cite)
     _note_repeats(table, keys, seconds is not None, cite, findings)
     return table
+
+
+def _timed(keys: Ints, seconds: Floats | None) -> Ints:
+    return keys if seconds is None else keys * 2**17 + seconds.astype(np.int64) % 2**17
+
+
+def _numbered_by_name(table: Table) -> Table:
+    """The result is in order of names, so a table that must be sorted anyway is seldom sorted twice."""
+    order = sorted(range(len(table.labels)), key=lambda number: " ".join(table.labels[number].parts).casefold())
+    series = taken(np.argsort(order).astype(np.int32), table.series)
+    return replace(table, labels=[table.labels[number] for number in order], series=series)
+
+
+def _order_in_panel(table: Table) -> Ints | None:
+    """Where most series have one price on most days, each price is put in its place, which is quicker than sorting."""
+    days, count = table.dates.view(np.int64), len(table.values)
+    first = int(days.min())
+    span = int(days.max()) - first + 1
+    if span * len(table.labels) > 2 * count:
+        return None
+    places = np.full(span * len(table.labels), -1, np.int32)
+    places[table.series * span + (days.astype(np.int32) - first)] = np.arange(count, dtype=np.int32)
+    order = places[places >= 0]
+    return order if len(order) == count else None
 
 
 def _through(positions: Ints, cite: Cite) -> Cite:

@@ -10,6 +10,8 @@ from ...arrays import Bools, Floats, Ints
 from ...errors import InputError
 from .findings import Findings
 from .grid import Grid, Kind
+from .number_forms import IN_RUPIAH
+from .vectors import any_along, spread, taken
 from .words import INDONESIAN, RUPIAH, SCALED, plain_words
 
 Cite = Callable[[int, int], str]
@@ -26,6 +28,8 @@ class Context:
     separator: str
     standard: bool
     """It has the columns that staplecast itself writes."""
+    mark: str | None
+    """The only decimal mark that its cells prove, be it in a column of changes."""
 
     @classmethod
     def of(cls, grid: Grid, standard: bool) -> "Context":
@@ -33,38 +37,67 @@ class Context:
         words = plain_words(" ".join(grid.cells.texts(pd.unique(corner[grid.cells.kind[corner] == Kind.TEXT]))))
         plain = not SCALED.search(words)
         rupiah = plain and bool(RUPIAH.search(words))
-        return cls(rupiah, rupiah or (plain and bool(INDONESIAN.search(words))), grid.separator, standard)
+        return cls(
+            rupiah, rupiah or (plain and bool(INDONESIAN.search(words))), grid.separator, standard, _proven_mark(grid)
+        )
+
+
+def _proven_mark(grid: Grid) -> str | None:
+    sample = grid.codes[spread(len(grid.rows), 200), :30]
+    point, comma = (
+        np.isnan(reading[sample]) for reading in (grid.cells.numerals.by_point, grid.cells.numerals.by_comma)
+    )
+    proven = [mark for mark, only in ((".", comma & ~point), (",", point & ~comma)) if only.sum() > len(sample) / 4]
+    return proven[0] if len(proven) == 1 else None
+
+
+def _check_currencies(grid: Grid, codes: Ints, cite: Cite, findings: Findings) -> None:
+    """Warn of the first column whose cells name more than one currency."""
+    if not grid.cells.numerals.currency.any():
+        return
+    currencies = grid.cells.numerals.currency[codes]
+    first = np.argmax(currencies > 0, axis=0)
+    other = (currencies > 0) & (currencies != currencies[first, np.arange(len(first))])
+    if other.any():
+        row, column = np.argwhere(other)[0]
+        findings.warnings.append(
+            f"The prices are in several currencies, and are not converted: {cite(first[column], column)}, but "
+            f"{cite(row, column)}. Convert them to one, or give each currency a column of its own."
+        )
 
 
 def read_values(
     grid: Grid, codes: Ints, decimal: str | None, context: Context, cite: Cite, findings: Findings
 ) -> Floats:
     """Each column of `codes` gets one decimal mark. A cell that is no number under it is NaN."""
+    _check_currencies(grid, codes, cite, findings)
     numerals = grid.cells.numerals
-    readings = {".": numerals.by_point.take(codes), ",": numerals.by_comma.take(codes)}
+    by_mark = {".": numerals.by_point, ",": numerals.by_comma}
     if decimal:
         findings.notes.append(f"Numbers: decimal {_NAMES[decimal]}, as asked")
-        return readings[decimal]
+        return taken(by_mark[decimal], codes)
+    written = codes[np.flatnonzero(any_along(~grid.cells.is_stored(codes), 1))]
+    readings = {mark: taken(by_mark[mark], written) for mark in by_mark}
     votes = {mark: _votes(readings[mark], readings[_OTHER[mark]]) for mark in readings}
     by_comma = votes[","] > votes["."]
-    values = np.where(by_comma, readings[","], readings["."]) if by_comma.any() else readings["."]
+    values = taken(by_mark["," if by_comma.all() else "."], codes)
+    if by_comma.any() and not by_comma.all():
+        values[:, by_comma] = taken(by_mark[","], codes[:, by_comma])
     proven = {mark for mark in votes if (votes[mark] > votes[_OTHER[mark]]).any()}
     said = [f"decimal {_NAMES[mark]}" for mark in sorted(proven)]
     elsewhere = next(iter(proven)) if len(proven) == 1 else None
 
-    for column in np.flatnonzero(votes["."] == votes[","]):
-        at = (readings["."][:, column] < readings[","][:, column]) | (
-            readings["."][:, column] > readings[","][:, column]
-        )
-        if not at.any():
-            continue
-        point, comma = readings["."][at, column], readings[","][at, column]
+    in_doubt = any_along(np.abs(readings["."] - readings[","]) > 0, 0)
+    for column in np.flatnonzero(in_doubt & (votes["."] == votes[","])):
+        point, comma = (taken(by_mark[mark], codes[:, column]) for mark in ".,")
+        at = np.abs(point - comma) > 0
+        point, comma = point[at], comma[at]
         doubt = _Doubt(
             large=np.where(np.abs(point) > np.abs(comma), point, comma),
             mark="," if np.mean(np.abs(point) > np.abs(comma)) > 0.5 else ".",
             sure=values[~at, column],
             percent=bool(numerals.percent[codes[at, column]].any()),
-            rupiah=bool(numerals.rupiah[codes[at, column]].any()),
+            rupiah=bool((numerals.currency[codes[at, column]] == IN_RUPIAH).any()),
             example=cite(int(np.argmax(at)), int(column)),
         )
         thousands = _marks_thousands(doubt, elsewhere, context, findings)
@@ -105,9 +138,12 @@ def _marks_thousands(doubt: _Doubt, elsewhere: str | None, context: Context, fin
         return doubt.rupiah
     if len(sure) >= max(1, len(doubt.large) / 2000) and not (rounded and np.median(sure) < 100):
         return bool(np.median(sure) > np.quantile(np.abs(doubt.large), 0.1) / 1000**0.5)
+    habitual = rounded or (context.indonesian and doubt.mark == ".")
+    if not elsewhere and not (habitual and context.mark == doubt.mark):
+        elsewhere = context.mark
     if elsewhere == _OTHER[doubt.mark] or (context.indonesian and not elsewhere):
         return True
-    if elsewhere and not (rounded or context.indonesian):
+    if elsewhere and not habitual:
         return False
     if context.standard and doubt.mark == "." and (doubt.large % 10 != 0).all():
         return False

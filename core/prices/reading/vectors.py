@@ -1,15 +1,26 @@
 """Small operations on whole columns."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from ...arrays import Bools, Ints
 
 
 def matches(texts: pa.Array, pattern: str) -> Bools:
-    return np.asarray(pc.match_substring_regex(texts, pattern))
+    return np.asarray(pc.match_substring_regex(texts, pattern)) if len(texts) else np.zeros(0, bool)
+
+
+def taken(table: NDArray[Any], at: Ints) -> NDArray[Any]:
+    """`table[at]`, for positions from 0 up. Arrow neither widens them first nor asks the system for fresh memory."""
+    if at.size < 2**14:
+        return np.asarray(table[at])
+    found = pc.take(table.view(f"i{table.itemsize}"), at.ravel("F"))
+    return np.frombuffer(found.buffers()[1], table.dtype, at.size).reshape(at.shape, order="F")
 
 
 def group(*columns: Ints) -> tuple[Ints, Ints]:
@@ -29,7 +40,7 @@ def _numbered(values: Ints) -> tuple[Ints, Ints]:
     np.minimum.at(earliest, values, np.arange(count, dtype=np.int32))
     first = np.sort(earliest[earliest < count])
     earliest[values[first]] = np.arange(len(first))
-    return earliest.take(values), first
+    return taken(earliest, values), first
 
 
 def any_along(flags: Bools | Ints, axis: int) -> Bools:
@@ -37,7 +48,9 @@ def any_along(flags: Bools | Ints, axis: int) -> Bools:
 
 
 def tally(flags: Bools, axis: int) -> Ints:
-    return np.asarray(flags.sum(axis=axis, dtype=np.int32))
+    if axis == 0 and flags.shape[1] < 16:
+        return np.array([np.count_nonzero(column) for column in flags.T], np.int64)
+    return np.asarray(flags.view(np.int8).sum(axis=axis, dtype=np.int8 if flags.shape[axis] < 128 else np.int32))
 
 
 def carried(codes: Ints, starts: Bools | None = None) -> Ints:
@@ -45,6 +58,10 @@ def carried(codes: Ints, starts: Bools | None = None) -> Ints:
     starts = codes != 0 if starts is None else starts
     origin = np.maximum.accumulate(np.where(starts, np.arange(len(codes)), -1))
     return np.where(origin >= 0, codes[origin], 0)
+
+
+def is_sorted(values: Ints) -> bool:
+    return bool((values[1:] >= values[:-1]).all())
 
 
 def distinct(values: Ints) -> int:

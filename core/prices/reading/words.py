@@ -85,7 +85,7 @@ def _containing(words: str) -> str:
     return rf".*\b({words})\b.*"
 
 
-_PRICE = "price|prices|harga|value|nilai|y|rate|kurs|precio|preis|prix|preco|cost|amount"
+_PRICE = "price|prices|harga|value|nilai|y|rate|kurs|precio|preis|prix|preco|prezzo|цена|cost|amount"
 _PLAIN = (
     "avg|average|mean|modal|rata|rata2|rerata|obs|mp|unit|sekarang|hari ini|current|today|daily|monthly|harian|"
     "bulanan|local|rp|idr|rupiah|in|dalam|per|kg|liter|satuan|komoditas|x0020"
@@ -122,8 +122,13 @@ _HEADINGS = {
     ),
     Role.FLAG: _containing("flag|priceflag|status"),
     Role.REMARK: _named("notes?|remarks?|comments?|catatan|keterangan|ket|source|sumber|url|trend|tren|petugas|jam"),
-    Role.RANGE: _containing("open|high|low|pembukaan|tertinggi|terendah|adj|adjusted|prev|previous|kemarin"),
-    Role.CLOSE: _containing("close|closing|last|settle|terakhir|penutupan"),
+    Role.RANGE: _containing(
+        "open|high|low|pembukaan|tertinggi|terendah|adj|adjusted|prev|previous|kemarin|apertura|abertura|maxim[ao]|"
+        "massimo|minim[ao]|eroffn|eroffnung|hoch|tief|ouv|ouverture|plus haut|plus bas|acılıs|yuksek|dusuk"
+    ),
+    Role.CLOSE: _containing(
+        "close|closing|last|settle|terakhir|penutupan|ultimo|cierre|fechamento|zuletzt|schlusskurs|dernier|cloture|simdi"
+    ),
     Role.VOLUME: _containing("volume|vol|quantity|qty|stok|pasokan|turnover|dividends|splits|market cap"),
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _HEADINGS.items()}

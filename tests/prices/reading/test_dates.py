@@ -132,3 +132,8 @@ def test_repeated_dates_are_kept_in_order_and_counted():
     text = table(*pd.date_range("2024-01-01", periods=12).strftime("%Y-%m-%d"), "2024-01-01")
     assert read(text)["price"][:2] == [("2024-01-01", 100), ("2024-01-01", 112)]
     assert "Repeated dates: 1, of which 1 with another price" in notes(text)
+
+
+def test_a_span_of_days_that_ends_in_the_named_month_starts_in_the_one_before():
+    prices = read("date,price\n30-03 Januari 2025,7\n06-10 Januari 2025,8")
+    assert prices == {"price": [("2024-12-30", 7), ("2025-01-06", 8)]}

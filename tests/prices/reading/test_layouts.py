@@ -256,3 +256,33 @@ def test_the_notes_say_what_was_understood_and_left_out():
 def test_a_table_without_dates_is_refused_with_the_flag():
     with pytest.raises(InputError, match=r"prices\.csv: No column or row of dates.*--date-column"):
         read("item,price\nrice,110\nsugar,150")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Fecha,Último,Apertura,Máximo,Mínimo",
+        "Datum,Zuletzt,Eröffn.,Hoch,Tief",
+        "Date,Dernier,Ouv.,Plus Haut,Plus Bas",
+        "Tarih,Şimdi,Açılış,Yüksek,Düşük",
+    ],
+)
+def test_the_close_is_known_in_other_languages(header):
+    assert read(f"{header}\n2024-01-01,12,11,14,10") == {header.split(",")[1]: [("2024-01-01", 12)]}
+
+
+def test_the_average_is_read_from_between_a_minimum_and_a_maximum():
+    assert read("Commodity,Date,Minimum,Maximum,Average\nOkra,2024-01-01,30,40,35") == {"Okra": [("2024-01-01", 35)]}
+
+
+def test_the_hundred_that_a_rate_is_quoted_for_is_not_the_price():
+    prices = read("Nilai,Kurs Jual,Kurs Beli,Tanggal\n100,10500,10400,2024-01-01\n100,10600,10450,2024-01-02")
+    assert list(prices) == ["Kurs Beli", "Kurs Jual"]
+
+
+def test_a_dash_is_no_part_of_a_name():
+    assert list(read("item,market,date,price\nRice,-,2024-01-01,30\nRice,NA,2024-01-01,31")) == ["Rice", "Rice | NA"]
+
+
+def test_an_abbreviated_volume_does_not_name_the_series():
+    assert list(read("Date,Close,Open,Vol.\n2024-01-01,12,11,3.5M")) == ["Close"]

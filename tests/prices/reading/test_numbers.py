@@ -26,7 +26,8 @@ def numbers(*cells, heading="price", **overrides):
         (["999.500", "1.000.500"], [999500, 1000500]),
         (["Rp 12.500,-", "Rp12.750", "Rp. 13.000,00", "13.250/kg"], [12500, 12750, 13000, 13250]),
         (["1.95 %", "0 %", "2.125%"], [1.95, 0, 2.125]),
-        (["$1,200.50", "US$ 3", "4 €", "5 USD"], [1200.5, 3, 4, 5]),
+        (["$1,200.50", "US$ 3", "4", "5 USD"], [1200.5, 3, 4, 5]),
+        (["4 €", "EUR 5"], [4, 5]),
         (["12 500,5", "12\u00a0600", "12'700"], [12500.5, 12600, 12700]),
         (["-1.5", "−2.5", "(3.5)", "4.5-", "+5.5"], [-1.5, -2.5, -3.5, -4.5, 5.5]),
         (["1.2E+04", "１２５００"], [12000, 12500]),
@@ -116,3 +117,29 @@ def test_without_a_currency_such_decimals_are_only_doubted():
 
 def test_prices_in_thousands_of_rupiah_are_left_alone():
     assert read(damaged("Cabai (ribu Rp)", 35, 31.667))["Cabai (ribu Rp)"][1][1] == 31.667
+
+
+@pytest.mark.parametrize("cells", [("Rp 15000", "15100", "$1"), ("4 €", "5", "6 USD"), ("S$ 4", "5", "US$ 6")])
+def test_a_column_of_several_currencies_is_warned_of(cells):
+    with pytest.warns(StaplecastWarning, match="several currencies.*row 2, column 2.*row 4, column 2"):
+        numbers(*cells)
+
+
+def test_each_column_may_have_its_own_currency():
+    prices = read("date,rice,oil\n2024-01-01,Rp 15000,$80\n2024-01-02,15100 IDR,$81")
+    assert prices["rice"][1][1] == 15100
+    assert prices["oil"][1][1] == 81
+
+
+@pytest.mark.parametrize(
+    ("heading", "price", "change", "expected"),
+    [
+        ("Último", "10,074", "-0,08%", 10.074),
+        ("Terakhir", "2,745", "-0,08%", 2.745),
+        ("Último", "115.592", "-0,08%", 115592),
+        ("Price", "10,074", "-0.08%", 10074),
+        ("Harga", "12.500", "-0.08%", 12500),
+    ],
+)
+def test_a_column_of_changes_shows_the_decimal_mark(heading, price, change, expected):
+    assert read(f'date,{heading},%\n2024-01-01,"{price}","{change}"') == {heading: [("2024-01-01", expected)]}

@@ -17,13 +17,15 @@ from ....errors import InputError
 from ..grid import TEXT, Grid, build_grid
 from ..limits import MAX_VALUES, check_extent, check_values
 from ..number_forms import read_numerals
-from ..vectors import matches
+from ..vectors import matches, taken
+from ..words import Role, role_of
 
 _SEPARATORS = "\t;|,"
 """In a tie the earlier wins: commas also stand inside numbers and names."""
 _SAMPLE = 2**14
 _LARGE = 2**20
 _TOP_LINES = re.compile(rb"(?:[^\n]*+\n){60}(?=.)", re.DOTALL)
+_ABSENT = [*pyarrow.csv.ConvertOptions().null_values, "-"]
 _FIGURE = re.compile(r"(?:Rp)?[^\w,\"]*\d[\d.,/: -]*\W{0,2}")
 
 
@@ -94,14 +96,25 @@ def _check_size(text: bytes, separator: str, width: int) -> None:
 
 
 def _parsed(text: bytes, separator: str, width: int) -> Grid:
-    """In a large file, the columns that plainly hold decimals are converted as they are parsed, below the header."""
+    """In a large file, the columns that plainly hold numbers are converted as they are parsed, below the header."""
     top = _TOP_LINES.match(text) if len(text) > _LARGE else None
     if top and not top.group().count(b'"') % 2:
         head = _split(top.group().decode(), separator)
-        mark, decimals = _decimal_columns([row for row in head[-20:] if len(row) == width])
+        rows = [row for row in head if len(row) == width]
+        mark, decimals = _decimal_columns(rows[-20:])
+        numbers = dict.fromkeys(_whole_prices(rows), pa.int64()) | dict.fromkeys(decimals, pa.float64())
         with suppress(pa.ArrowInvalid):  # a cell further down is not plain after all
-            return _assembled(*_columns(text, top.end(), head, separator, width, mark, decimals), separator)
-    return _assembled(*_columns(text, 0, [], separator, width, ".", []), separator)
+            return _assembled(*_columns(text, top.end(), head, separator, width, mark, numbers), separator)
+    return _assembled(*_columns(text, 0, [], separator, width, ".", {}), separator)
+
+
+def _whole_prices(rows: list[list[str]]) -> list[int]:
+    """Columns of whole numbers that are headed as prices. Any other might hold names such as 001."""
+    return [
+        number
+        for number, cells in enumerate(zip(*rows, strict=True))
+        if all(cell.isdecimal() or cell in _ABSENT for cell in cells[-20:]) and Role.PRICE in map(role_of, cells[:-20])
+    ]
 
 
 def _decimal_columns(rows: list[list[str]]) -> tuple[str, list[int]]:
@@ -120,7 +133,13 @@ def _decimal_columns(rows: list[list[str]]) -> tuple[str, list[int]]:
 
 
 def _columns(
-    text: bytes, start: int, head: list[list[str]], separator: str, width: int, mark: str, decimals: list[int]
+    text: bytes,
+    start: int,
+    head: list[list[str]],
+    separator: str,
+    width: int,
+    mark: str,
+    numbers: dict[int, pa.DataType],
 ) -> tuple[pa.Table, dict[int, list[str]]]:
     """Arrow parses the rows of the usual width. The others, such as titles and notes, come by their numbers."""
     odd: dict[int, str] = {}
@@ -130,17 +149,14 @@ def _columns(
         return "skip"
 
     types = {str(number): pa.dictionary(pa.int32(), TEXT) for number in range(width)}
-    types |= {str(number): pa.float64() for number in decimals}
+    types |= {str(number): kind for number, kind in numbers.items()}
     parsing = {"delimiter": separator, "newlines_in_values": b'"' in text, "ignore_empty_lines": False}
     body = pa.py_buffer(text)[start:]
-    converting = pyarrow.csv.ConvertOptions(column_types=types, check_utf8=False, decimal_point=mark)
-    last_line = text[-_SAMPLE:].rstrip().rpartition(b"\n")[2]
-    if head and last_line.count(separator.encode()) >= width - 1:
-        with suppress(pa.ArrowInvalid):  # threads cannot number odd rows, so they serve only where there is none
-            reading = pyarrow.csv.ReadOptions(column_names=list(types), block_size=2 * _LARGE)
-            table = pyarrow.csv.read_csv(body, reading, pyarrow.csv.ParseOptions(**parsing), converting)
-            return table, dict(enumerate(head))
-    reading = pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(text) + 1)
+    converting = pyarrow.csv.ConvertOptions(
+        column_types=types, check_utf8=False, null_values=_ABSENT, decimal_point=mark
+    )
+    block = 2 * _LARGE if head else len(text) + 1  # small blocks are quicker, but a longer row fails in them
+    reading = pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=block)
     table = pyarrow.csv.read_csv(
         body, reading, pyarrow.csv.ParseOptions(**parsing, invalid_row_handler=set_aside), converting
     )
@@ -152,20 +168,21 @@ def _assembled(table: pa.Table, odd: dict[int, list[str]], separator: str) -> Gr
     shape = (table.num_rows + len(odd), max([table.num_columns, *map(len, odd.values())]))
     check_extent(*shape)
     columns = [column.combine_chunks() for column in table.columns]
-    words = [column.dictionary for column in columns if column.type != pa.float64()]
+    words = [column.dictionary for column in columns if pa.types.is_dictionary(column.type)]
     words.append(pa.array([cell for row in odd.values() for cell in row], TEXT))
     encoded = pa.concat_arrays(words).dictionary_encode()
     codes, stored = np.asarray(encoded.indices), [np.empty(0)]
 
-    index, regular = np.full(shape, -1, np.int32, order="F"), np.ones(shape[0], bool)
-    regular[list(odd)] = False
+    index = np.full(shape, -1, np.int32, order="F")
+    on_top = max(odd, default=-1) < len(odd)
+    regular = slice(len(odd), None) if on_top else np.delete(np.arange(shape[0]), list(odd))
     for number, column in enumerate(columns):
-        if column.type == pa.float64():
+        if not pa.types.is_dictionary(column.type):
             first = len(encoded.dictionary) + (len(stored) - 1) * len(column)
-            index[:, number][regular] = np.arange(first, first + len(column), dtype=np.int32)
-            stored.append(column.to_numpy(zero_copy_only=False))
+            index[regular, number] = np.arange(first, first + len(column), dtype=np.int32)
+            stored.append(column.cast(pa.float64()).to_numpy(zero_copy_only=False))
         else:
-            index[:, number][regular] = codes.take(np.asarray(column.indices))
+            index[regular, number] = taken(codes, np.asarray(column.indices))
             codes = codes[len(column.dictionary) :]
     for number, row in odd.items():
         index[number, : len(row)], codes = codes[: len(row)], codes[len(row) :]
