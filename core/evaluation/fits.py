@@ -5,9 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from functools import partial
+from typing import cast
 
 import numpy as np
 import pandas as pd
+from pydantic_core import from_json
 
 from ..errors import InputError
 from ..features.panel import Panel
@@ -37,6 +39,10 @@ class Fit:
     params: str = ""
     failure: str = ""
 
+    def first_to_forecast(self, settled: int) -> int:
+        """The first origin that a replay must do, where the ledger holds all those before `settled`."""
+        return self.since if self.fitted_until == self.since else max(self.fitted_until, settled)
+
 
 def basis_of(panel: Panel, column: int) -> str:
     """What a series' scaled values rest on. Coefficients hold only while it stays the same."""
@@ -46,6 +52,11 @@ def basis_of(panel: Panel, column: int) -> str:
 
 def dumped(params: Params) -> str:
     return json.dumps(params, separators=(",", ":"))
+
+
+def loaded(params: str) -> Params:
+    """pydantic's parser is several times quicker than `json` on long lists of numbers."""
+    return cast(Params, from_json(params))
 
 
 def reason_for(error: Exception) -> str:

@@ -15,6 +15,7 @@ from .replay import Forecasts, PoolReplay, SeriesReplay
 from .schedule import Schedule
 
 KEY = ["unique_id", "calendar", "model", "origin"]
+_REDONE_STEPS = 7  # the last days' prices often come late or are revised, so forecasts from them are made again
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,12 @@ def replay(
     changes = _recalled(stored, panel, origins - panel.first_step, [entrant.name for entrant in entrants])
 
     local, by_name = [e for e in entrants if not e.pooled and e.name != "naive"], {e.name: e for e in entrants}
-    pools = [PoolReplay(panel, schedule, origins, by_name[f.model], f, seed) for f in fits.pop((code, POOL), [])]
+    recorded = ~np.all([np.isnan(made[..., 0]) for made in changes.values()], axis=0)
+    settled = np.where(recorded, origins[:, None] - _REDONE_STEPS, origins[0]).max(axis=0)
+    pools = [
+        PoolReplay(panel, schedule, origins, by_name[fit.model], fit, fit.first_to_forecast(settled.min()), seed)
+        for fit in fits.pop((code, POOL), [])
+    ]
     series = [
         SeriesReplay(
             series=panel.series(column),
@@ -79,6 +85,7 @@ def replay(
             origins=origins,
             fits=[(entrant, [fit for fit in own[column] if fit.model == entrant.name]) for entrant in local],
             stored={entrant.name: changes[entrant.name][:, column] for entrant in local},
+            settled=int(settled[column]),
             may_drop=may_drop,
             seed=seed,
         )
@@ -90,7 +97,7 @@ def replay(
         latest += advanced
         for model, made in forecasts.items():
             if i < len(pools):
-                redone = origins >= pools[i].fit.fitted_until
+                redone = origins >= pools[i].first
                 changes.setdefault(model, np.full_like(made, np.nan))[redone] = made[redone]
             else:
                 changes[model][:, i - len(pools)] = made

@@ -1,6 +1,5 @@
 """Each model's forecast from every origin, with the coefficients that it would have had then."""
 
-import json
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -14,7 +13,7 @@ from ..models.base import Model, PooledModel
 from ..models.outcomes import changes_after
 from ..models.registry import Entrant
 from ..parallel import seed_for
-from .fits import Fit, Searcher, dumped, reason_for
+from .fits import Fit, Searcher, dumped, loaded, reason_for
 from .schedule import Schedule
 
 Forecasts = dict[str, Floats]
@@ -26,7 +25,7 @@ _LOSING_ORIGINS = 20
 
 @dataclass(frozen=True)
 class SeriesReplay:
-    """All the models of one series. It starts from the stored forecasts, and redoes those since the last refit."""
+    """All the models of one series. It starts from the stored forecasts, which stand before the step `settled`."""
 
     series: Series
     start: int
@@ -36,6 +35,7 @@ class SeriesReplay:
     fits: list[tuple[Entrant, list[Fit]]]
     """A series that was just searched again has two fits for a model: the old one serves until the new begins."""
     stored: Forecasts
+    settled: int
     may_drop: bool
     seed: int
 
@@ -49,17 +49,18 @@ class SeriesReplay:
         for entrant, fits in self.fits:
             changes = forecasts[entrant.name] = np.array(self.stored[entrant.name])
             for fit in fits:
-                changes[self.origins >= fit.fitted_until] = np.nan
+                changes[self.origins >= fit.first_to_forecast(self.settled)] = np.nan
                 advanced = fit if fit.failure else self._advance(entrant, fit, changes, n_jobs)
             latest.append(advanced)
         return latest, forecasts
 
     def _advance(self, entrant: Entrant, fit: Fit, changes: Floats, n_jobs: int) -> Fit:
-        model, params = entrant.build(self.horizon), json.loads(fit.params)
+        model, params = entrant.build(self.horizon), loaded(fit.params)
         assert isinstance(model, Model)
         refits = self.schedule.refits(fit.fitted_until, seed_for(0, fit.unique_id), model.refits)
+        first = fit.first_to_forecast(self.settled)
         for until in [*refits, self.schedule.last + 1]:
-            served = (self.origins >= fit.fitted_until) & (self.origins < until)
+            served = (self.origins >= max(first, fit.fitted_until)) & (self.origins < until)
             try:
                 if served.any():
                     changes[served] = model.forecast(self.series, params, self.origins[served] - self.start)
@@ -98,6 +99,8 @@ class PoolReplay:
     origins: Ints
     entrant: Entrant
     fit: Fit
+    first: int
+    """The first origin to forecast from."""
     seed: int
 
     @property
@@ -105,7 +108,7 @@ class PoolReplay:
         return 0.5 * len(self.schedule.refits(self.fit.fitted_until, 0))
 
     def run(self, n_jobs: int) -> tuple[list[Fit], Forecasts]:
-        """The forecasts are those from the stored fit on, as origins x series x horizon."""
+        """The forecasts are origins x series x horizon."""
         with threadpool_limits(1, user_api="blas"):
             try:
                 return self._run()
@@ -119,10 +122,10 @@ class PoolReplay:
         if not fit.params and not fit.failure:
             fit = self._fitted(model, fit, fit.since)
         for until in [*self.schedule.refits(fit.fitted_until, seed_for(0, fit.model)), self.schedule.last + 1]:
-            served = (self.origins >= fit.fitted_until) & (self.origins < until)
+            served = (self.origins >= max(self.first, fit.fitted_until)) & (self.origins < until)
             if fit.params and served.any():
                 rows = self.origins[served] - self.panel.first_step
-                for key, changes in model.forecast(self.panel, json.loads(fit.params), rows).items():
+                for key, changes in model.forecast(self.panel, loaded(fit.params), rows).items():
                     empty = np.full((len(self.origins), *changes.shape[1:]), np.nan, dtype=np.float32)
                     forecasts.setdefault(f"{fit.model}/{key}" if key else fit.model, empty)[served] = changes
             if until <= self.schedule.last:

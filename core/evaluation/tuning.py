@@ -1,6 +1,5 @@
 """The searches. A new series is tuned only on what precedes its first backtest origin."""
 
-import json
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
@@ -11,7 +10,7 @@ from ..features.series import Series
 from ..models.base import FitError, Model
 from ..models.registry import Entrant
 from ..parallel import seed_for
-from .fits import POOL, Fit, Searcher, basis_of, dumped, reason_for
+from .fits import POOL, Fit, Searcher, basis_of, dumped, loaded, reason_for
 from .schedule import Schedule
 
 TRIAL_COLUMNS = {
@@ -63,7 +62,7 @@ class TuningJob:
             raise FitError(f"too short: it needs {model.min_steps} steps, and has {len(self.series)}")
         since = max(plan.since, self.start + model.min_steps - 1)
         past = self.series.first(since - self.start + 1)
-        params = model.fit(past, json.loads(plan.params) if plan.params else model.tune(past, searcher), searcher)
+        params = model.fit(past, loaded(plan.params) if plan.params else model.tune(past, searcher), searcher)
         return replace(plan, since=since, fitted_until=since, params=dumped(params))
 
 
