@@ -11,7 +11,7 @@ from ..parallel import cores, fan_out
 log = logging.getLogger(__name__)
 Result = TypeVar("Result", covariant=True)
 
-_WORTH_PROCESSES = 12.0  # rough seconds of work; below it, starting processes costs more than the GIL does
+_WORTH_PROCESSES = 3.5  # rough seconds of work; below it, starting processes costs more than the GIL does
 _QUIET_SECONDS = 10
 
 

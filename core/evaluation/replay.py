@@ -41,8 +41,12 @@ class SeriesReplay:
 
     @property
     def cost(self) -> float:
-        refits = (self.schedule.last - self.fits[0][1][0].fitted_until) / self.schedule.refit_every
-        return len(self.fits) * (0.001 + 0.01 * refits)
+        refits = self.schedule.refits(self.fits[0][1][0].fitted_until, self._phase)
+        return sum(0.0005 + 0.01 * len(refits) * entrant.effort for entrant, _ in self.fits)
+
+    @property
+    def _phase(self) -> int:
+        return seed_for(0, self.fits[0][1][0].unique_id)
 
     def run(self, n_jobs: int) -> tuple[list[Fit], Forecasts]:
         latest, forecasts = [], {}
@@ -57,7 +61,7 @@ class SeriesReplay:
     def _advance(self, entrant: Entrant, fit: Fit, changes: Floats, n_jobs: int) -> Fit:
         model, params = entrant.build(self.horizon), loaded(fit.params)
         assert isinstance(model, Model)
-        refits = self.schedule.refits(fit.fitted_until, seed_for(0, fit.unique_id), model.refits)
+        refits = self.schedule.refits(fit.fitted_until, self._phase, model.refits)
         first = fit.first_to_forecast(self.settled)
         for until in [*refits, self.schedule.last + 1]:
             served = (self.origins >= max(first, fit.fitted_until)) & (self.origins < until)
@@ -105,7 +109,12 @@ class PoolReplay:
 
     @property
     def cost(self) -> float:
-        return 0.5 * len(self.schedule.refits(self.fit.fitted_until, 0))
+        return 0.5 * self.entrant.effort**0.5 * (len(self._refits) + (not self.fit.params))
+
+    @property
+    def _refits(self) -> range:
+        times = 0.5 if self.entrant.effort < 1 else 1
+        return self.schedule.refits(self.fit.fitted_until, seed_for(0, self.fit.model), times)
 
     def run(self, n_jobs: int) -> tuple[list[Fit], Forecasts]:
         """The forecasts are origins x series x horizon."""
@@ -121,7 +130,7 @@ class PoolReplay:
         forecasts: Forecasts = {}
         if not fit.params and not fit.failure:
             fit = self._fitted(model, fit, fit.since)
-        for until in [*self.schedule.refits(fit.fitted_until, seed_for(0, fit.model)), self.schedule.last + 1]:
+        for until in [*self._refits, self.schedule.last + 1]:
             served = (self.origins >= max(self.first, fit.fitted_until)) & (self.origins < until)
             if fit.params and served.any():
                 rows = self.origins[served] - self.panel.first_step

@@ -42,7 +42,7 @@ class Schedule:
         first = max(earliest, self.last - self.window)
         return np.append(np.arange(first + -first % self.stride, self.last, self.stride), self.last)
 
-    def refits(self, after: int, phase: int, times: int = 1) -> range:
+    def refits(self, after: int, phase: int, times: float = 1) -> range:
         """The steps after `after` at which coefficients are estimated again. Phases spread that work over the days."""
-        every = max(self.refit_every // times, 1)
+        every = max(int(self.refit_every / times), 1)
         return range(after + 1 + (phase - after - 1) % every, self.last + 1, every)
