@@ -1,5 +1,6 @@
 """Each model's forecast from every origin, with the coefficients that it would have had then."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -109,7 +110,7 @@ class PoolReplay:
 
     @property
     def cost(self) -> float:
-        return 0.5 * self.entrant.effort**0.5 * (len(self._refits) + (not self.fit.params))
+        return 0.5 * math.sqrt(self.entrant.effort) * (len(self._refits) + (not self.fit.params))
 
     @property
     def _refits(self) -> range:
