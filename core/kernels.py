@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, registry
 
 log = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -20,6 +20,11 @@ def summing_kernel(function: Function) -> Function:
     """A `kernel` that may reorder its sums, which lets them use vector instructions. NaN keeps its meaning."""
     options = {"reassoc", "contract", "nsz", "arcp"}
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=options)(function))
+
+
+def load_compiler() -> None:
+    """Numba takes a second to set itself up for the first kernel, even a cached one. This does so in advance."""
+    registry.cpu_target.target_context.refresh()
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

@@ -1,5 +1,6 @@
 """The Prefect server that a command talks to: the configured one, a temporary one, or a local one that lasts."""
 
+import importlib
 import logging
 import multiprocessing
 import os
@@ -10,6 +11,7 @@ import sys
 import time
 import urllib.request
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -27,6 +29,7 @@ from prefect.settings import (
 )
 
 from staplecast.core.errors import StaplecastError
+from staplecast.core.kernels import load_compiler
 
 log = logging.getLogger(__name__)
 _HOST = "127.0.0.1"
@@ -122,12 +125,20 @@ def _start_temporary() -> None:
     try:
         with _open_server_log() as output:
             os.dup2(output.fileno(), _STDERR)  # Prefect offers no other way to say where the server writes
-        get_client(sync_client=True)
+        with ThreadPoolExecutor() as meanwhile:
+            meanwhile.submit(_load_libraries)
+            get_client(sync_client=True)
     except RuntimeError:
         raise _did_not_start() from None
     finally:
         os.dup2(terminal, _STDERR)
         os.close(terminal)
+
+
+def _load_libraries() -> None:
+    """The slow imports that the stages would otherwise wait for."""
+    importlib.import_module("sklearn.ensemble")
+    load_compiler()
 
 
 def _server_log() -> Path:
