@@ -1,6 +1,8 @@
-"""Write a small workspace of synthetic prices in today's format: python -m tests.store.make_fixture FOLDER
+"""Write a small workspace and a saved forecaster in today's formats, from synthetic prices.
 
-The one in workspace-v1 stands for what users have on disk. Once a version is released, its fixture never changes.
+    python -m tests.store.make_fixture FOLDER FILE
+
+workspace-v1 and forecaster-v1.staplecast stand for what users have on disk. A released version's fixture never changes.
 """
 
 import shutil
@@ -9,6 +11,7 @@ import tempfile
 from datetime import date
 from pathlib import Path
 
+from staplecast.core import Forecaster
 from staplecast.core.store import edits
 from staplecast.core.store.workspace import open_workspace
 from staplecast.data.sample import synthetic_prices
@@ -23,7 +26,7 @@ def prices_until(day):
     return prices[prices["unique_id"].str.match("Eggs|Rice|Sugar")]
 
 
-def make(target):
+def make_workspace(target):
     with tempfile.TemporaryDirectory() as scratch:
         root = published(Path(scratch), prices_until("2025-09-29"), forecast=FORECAST).root
         with open_workspace(root) as workspace:
@@ -36,5 +39,11 @@ def make(target):
         shutil.copytree(root, target, ignore=shutil.ignore_patterns("runs", ".lock", "*.html", "*.xlsx", "*.csv"))
 
 
+def make_forecaster(target):
+    """With every model, so that the stored parameters of each are put to use."""
+    Forecaster(3).fit(prices_until("2025-09-29").query("~unique_id.str.match('Sugar')")).save(target)
+
+
 if __name__ == "__main__":
-    make(Path(sys.argv[1]))
+    make_workspace(Path(sys.argv[1]))
+    make_forecaster(Path(sys.argv[2]))

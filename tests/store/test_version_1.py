@@ -5,12 +5,13 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from staplecast.core import Forecaster
 from staplecast.core.store import edits
 from staplecast.core.store.published import load_published
 from staplecast.core.store.workspace import open_workspace
 
 from ..pipeline.runs import published
-from .make_fixture import FORECAST
+from .make_fixture import FORECAST, prices_until
 
 NAMES = ["Rice (synthetic)", "Telur (synthetic)"]
 
@@ -45,3 +46,16 @@ def test_its_changes_can_be_undone(root):
             edits.undo(workspace)
         counts = workspace.table("prices.parquet").groupby("unique_id").size()
     assert counts.to_dict() == {f"{name} (synthetic)": 213 for name in ("Eggs", "Rice", "Sugar")}
+
+
+def test_a_saved_forecaster_predicts_and_updates_with_every_model():
+    model = Forecaster.load(Path(__file__).with_name("forecaster-v1.staplecast"))
+    assert model.predict()["ds"].dt.strftime("%m-%d").tolist() == ["09-30", "10-01", "10-02"] * 2
+    stored = set(model.leaderboard()["model"])
+    assert {"svr", "arima", "linear", "smoothing", "arima_lstm", "boosted", "network"} <= stored
+
+    model.update(prices_until("2025-10-06").query("~unique_id.str.match('Sugar')"))
+    summary, board = model.summary(), model.leaderboard()
+    assert (summary["ds"] == "2025-10-09").all()
+    assert summary["change"].abs().max() < 0.05
+    assert stored <= set(board.loc[board["note"] == "", "model"])
