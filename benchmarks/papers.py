@@ -79,13 +79,6 @@ def crow(folder: Path) -> None:
     name = prices["unique_id"].iloc[0]
     problem = crow_svr.problem(crow_svr.Windows(by_name[name], settings), settings)
     search = crow_svr.published_search(settings)
-    seconds = {1: [], 2: []}
-    for n_jobs in (1, 2) * 2:
-        start = time.perf_counter()
-        run_search(problem, search, seed=0, n_jobs=n_jobs)
-        seconds[n_jobs].append(time.perf_counter() - start)
-    one, two = min(seconds[1]), min(seconds[2])
-    print(f"The search on {name}: {one:.1f} s on one core, {two:.1f} s on two, {one / two:.2f} times faster.")
     against_random(f"Validation MAPE on {name}", problem, search)
 
 

@@ -1,6 +1,6 @@
 """Wall-clock time and peak memory of whole commands, with the kernels already compiled. Use a quiet machine.
 
-    python benchmarks/speed.py DATA_FOLDER [market] [country] [thousands] [--peers PYTHON]
+    python benchmarks/speed.py DATA_FOLDER [market] [crows] [country] [thousands] [--peers PYTHON]
 
 DATA_FOLDER holds dinoyo_staples_daily.csv and pihps_all_340.parquet, at any depth. PYTHON is the interpreter of
 an environment made from benchmarks/peers/requirements.txt. Memory is summed over the command's processes.
@@ -8,6 +8,7 @@ an environment made from benchmarks/peers/requirements.txt. Memory is summed ove
 
 import argparse
 import contextlib
+import itertools
 import subprocess
 import sys
 import tempfile
@@ -19,6 +20,8 @@ import numpy as np
 import pandas as pd
 import psutil
 
+from staplecast.core.papers import crow_svr
+
 STAPLECAST = Path(sys.executable).with_name("staplecast")
 
 
@@ -27,7 +30,7 @@ class Cost:
     seconds: float
     gigabytes: float
     stages: float
-    """Seconds from the first stage's start, which leaves out the imports and Prefect's start-up."""
+    """Seconds from the first stage to the last line of output, without the imports and Prefect's start and stop."""
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.gigabytes:.2f} GB"
@@ -46,16 +49,16 @@ def cost_of(*command: object) -> Cost:
                 first_stage = time.perf_counter()
             time.sleep(0.02)
         ended = time.perf_counter()
+        silence = time.time() - log.stat().st_mtime
         if process.returncode:
             sys.exit(f"{command} failed:\n{log.read_text(encoding='utf-8')}")
-    return Cost(ended - started, peak / 1e9, ended - (first_stage or started))
+    return Cost(ended - started, peak / 1e9, ended - silence - (first_stage or started))
 
 
 def market(data: Path, scratch: Path, peers: Path | None) -> None:
     staples = next(data.rglob("dinoyo_staples_daily.csv"))
     print(f"staplecast --help: {min(cost_of(STAPLECAST, '--help').seconds for _ in range(5)):.2f} s")
-    one_series = (staples, "--series", "shallots")
-    cost_of(STAPLECAST, "forecast", *one_series)  # compiles whatever is not yet cached
+    cost_of(STAPLECAST, "forecast", staples, "--series", "shallots")  # compiles whatever is not yet cached
     ours = {effort: cost_of(STAPLECAST, "forecast", staples, "--effort", effort) for effort in ("normal", "quick")}
     for effort, cost in ours.items():
         print(f"forecast, 11 staples, effort {effort}: {cost}", flush=True)
@@ -64,23 +67,42 @@ def market(data: Path, scratch: Path, peers: Path | None) -> None:
         theirs = cost_of(peers, Path(__file__).parent / "peers" / "auto_models.py", staples, workers)
         shares = ", ".join(f"{effort} {cost.seconds / theirs.seconds:.2f}" for effort, cost in ours.items())
         print(f"statsforecast, n_jobs={workers}: {theirs}. Our time over its: {shares}", flush=True)
+
+
+def crows(data: Path, scratch: Path, peers: Path | None) -> None:
+    """The crow-svr preset, a series at a time, so that only its populations can use the second core."""
+    staples, seconds = next(data.rglob("dinoyo_staples_daily.csv")), []
+    one_series = (staples, "--series", "shallots")
     one, two = (cost_of(STAPLECAST, "paper", "crow-svr", *one_series, "--n-jobs", n).seconds for n in (1, 2))
-    print(f"paper crow-svr, one series: {one:.1f} s on one core, {two:.1f} s on two: {one / two:.2f} times faster")
+    print(f"paper crow-svr, the whole command: {one:.1f} s on one core, {two:.1f} s on two, ratio {one / two:.2f}")
+    series = [rows.set_index("ds")["y"] for _, rows in pd.read_csv(staples).groupby("unique_id")]
+    crow_svr.study(series[0][-200:], crow_svr.CrowSettings())  # loads the kernel
+    for prices, n_jobs in itertools.product(series, (1, 2)):
+        started = time.perf_counter()
+        crow_svr.study(prices, crow_svr.CrowSettings(n_jobs=n_jobs))
+        seconds.append(time.perf_counter() - started)
+    ones, twos = np.reshape(seconds, (-1, 2)).T
+    print(
+        f"The preset alone, on average: {ones.mean():.1f} s on one core, {twos.mean():.1f} s on two, "
+        f"ratio {ones.sum() / twos.sum():.2f}; by series {min(ones / twos):.2f} to {max(ones / twos):.2f}"
+    )
 
 
 def country(data: Path, scratch: Path, peers: Path | None) -> None:
     prices = pd.read_parquet(next(data.rglob("pihps_all_340.parquet")))
-    latest = prices["ds"] == prices["ds"].max()
-    tenth = prices["unique_id"].isin(prices["unique_id"].unique()[::10])
+    last_days = prices["ds"].drop_duplicates().nlargest(3).sort_values()
+    past = prices[~prices["ds"].isin(last_days)]
+    tenth = past[past["unique_id"].isin(past["unique_id"].unique()[::10])]
     costs = {}
-    for name, rows in {"34": tenth & ~latest, "340": ~latest}.items():
-        prices[rows].to_parquet(scratch / f"{name}.parquet")
+    for name, rows in {"34": tenth, "340": past}.items():
+        rows.to_parquet(scratch / f"{name}.parquet")
         costs[name] = cost_of(STAPLECAST, "run", scratch / f"{name}.parquet", "--workspace", scratch / name)
-        print(f"run, {name} series: {costs[name]}; {costs[name].stages:.1f} s from the first stage", flush=True)
+        print(f"run, {name} series: {costs[name]}; the stages {costs[name].stages:.1f} s", flush=True)
     print(f"Ten times the series take {costs['340'].seconds / costs['34'].seconds:.1f} times as long")
-    prices[latest].to_parquet(scratch / "day.parquet")
-    day = cost_of(STAPLECAST, "refresh", scratch / "day.parquet", "--workspace", scratch / "340")
-    print(f"refresh, one more day for 340: {day}; {day.stages:.1f} s from the first stage")
+    for day in last_days:
+        prices[prices["ds"] == day].to_parquet(scratch / "day.parquet")
+        cost = cost_of(STAPLECAST, "refresh", scratch / "day.parquet", "--workspace", scratch / "340")
+        print(f"refresh, 340 series, {day:%Y-%m-%d}: {cost}; the stages {cost.stages:.1f} s", flush=True)
 
 
 def thousands(data: Path, scratch: Path, peers: Path | None) -> None:
@@ -96,7 +118,7 @@ def thousands(data: Path, scratch: Path, peers: Path | None) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (market, country, thousands)}
+    parts = {part.__name__: part for part in (market, crows, country, thousands)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")

@@ -17,7 +17,7 @@ from .evaluation.jobs import run_jobs
 from .evaluation.ledger import naive_ledger, replay
 from .evaluation.tuning import UNSEARCHED, plan_tuning, trial_table
 from .features.drivers import join_drivers
-from .features.panel import panels_of
+from .features.panel import PRICE_COLUMNS, panels_of
 from .features.windows import build_panels
 from .models.registry import entrants, sole_model
 from .prices.cleaning import clean_prices
@@ -127,7 +127,7 @@ def due_for_search(windows: pd.DataFrame, tuned: Tuned, max_age_days: int) -> di
     """The series to search again, each with the reason. New ones are searched anyway, and are not listed."""
     fits = fits_by_series(tuned.models)
     due: dict[str, str] = {}
-    for panel in panels_of(windows):
+    for panel in panels_of(windows[PRICE_COLUMNS]):
         own = [fits[panel.calendar.code, name] for name in panel.names]
         today = len(panel) - 1
         rows = np.array([min(f.searched_on for f in each) - panel.first_step if each else today for each in own])

@@ -15,6 +15,8 @@ from .series import Series
 
 FEWEST_PRICES = 12
 """A series with fewer gets the naive forecast, in a panel apart, so that it cannot touch the others."""
+PRICE_COLUMNS = ["unique_id", "ds", "calendar", "y", "z", "scale"]
+"""The columns of a panel's table that are not features."""
 
 
 @dataclass(frozen=True)
@@ -151,7 +153,7 @@ def panels_of(windows: pd.DataFrame) -> Iterator[Panel]:
     for spread in spreads(windows):
         z = spread["z"]
         length = int(np.flatnonzero(~np.isnan(z[:, 0]))[-1]) + 1
-        present = [name for name in windows.columns[6:] if spread.table[name].notna().any()]
+        present = [name for name in windows.columns.drop(PRICE_COLUMNS) if spread.table[name].notna().any()]
         ahead = {name: spread[name] for name in sorted(present) if name.startswith(("curve_", "days_"))}
         yield Panel(
             calendar=spread.calendar,
