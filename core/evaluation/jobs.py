@@ -12,6 +12,7 @@ log = logging.getLogger(__name__)
 Result = TypeVar("Result", covariant=True)
 
 _WORTH_PROCESSES = 3.5  # rough seconds of work; below it, starting processes costs more than the GIL does
+_WORTH_THREADS = 0.012  # the same, for each job; smaller ones are mostly Python, and threads only fight over the GIL
 _QUIET_SECONDS = 10
 
 
@@ -29,9 +30,10 @@ def run_jobs(jobs: Sequence[Job[Result]], n_jobs: int, doing: str) -> Iterator[R
     each = max(workers // max(len(jobs), 1), 1)
     costs = list(accumulate(job.cost + 1e-3 for job in jobs))
     processes = each == 1 and bool(jobs) and costs[-1] > _WORTH_PROCESSES
+    shared = len(jobs) > 1 and (processes or costs[-1] > _WORTH_THREADS * len(jobs))
     said = time.monotonic()
     work: Callable[[tuple[Job[Result], int]], Result] = _run
-    results = fan_out(work, ((job, each) for job in jobs), 1 if len(jobs) < 2 else n_jobs, processes=processes)
+    results = fan_out(work, ((job, each) for job in jobs), n_jobs if shared else 1, processes=processes)
     for result, done in zip(results, costs, strict=True):
         if time.monotonic() - said > _QUIET_SECONDS:
             said = time.monotonic()
