@@ -1,7 +1,10 @@
 """Compilation of the hot loops."""
 
+import functools
+import inspect
 import logging
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,17 +12,22 @@ from numba.core import event, registry
 
 log = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
+_kernels: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
     """Compile with Numba on first use, cache the result on disk, and release the GIL while it runs."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function, fastmath=False)
 
 
 def summing_kernel(function: Function) -> Function:
     """A `kernel` that may reorder its sums, which lets them use vector instructions. NaN keeps its meaning."""
-    options = {"reassoc", "contract", "nsz", "arcp"}
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=options)(function))
+    return _compiled(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
+
+
+def _compiled(function: Function, fastmath: bool | set[str]) -> Function:
+    _kernels.append(numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=fastmath)(function))
+    return cast(Function, _kernels[-1])
 
 
 def load_compiler() -> None:
@@ -27,15 +35,28 @@ def load_compiler() -> None:
     registry.cpu_target.target_context.refresh()
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Explains the pause, once. Loading a cached kernel raises no event."""
+def foretell_compiling() -> None:
+    """For work in other processes, which cannot explain their pause. A run need not use every kernel."""
+    if sum(map(_is_cached, _kernels)) < len(_kernels) / 2:
+        _say_compiling()
 
-    said = False
+
+def _is_cached(compiled: Any) -> bool:
+    source = Path(inspect.getfile(compiled.py_func))
+    indexes = Path(compiled.stats.cache_path).glob(f"{source.stem}.{compiled.__name__}-*.nbi")
+    return any(index.stat().st_mtime >= source.stat().st_mtime for index in indexes)
+
+
+@functools.cache
+def _say_compiling() -> None:
+    log.info("Compiling the numerical kernels. This happens once; later runs start at once.")
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Loading a cached kernel raises no event."""
 
     def on_start(self, _: object) -> None:
-        if not self.said:
-            self.said = True
-            log.info("Compiling the numerical kernels. This happens once; later runs start at once.")
+        _say_compiling()
 
     def on_end(self, _: object) -> None:
         pass

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 from typing import Protocol, TypeVar
 
+from ..kernels import foretell_compiling
 from ..parallel import cores, fan_out
 
 log = logging.getLogger(__name__)
@@ -31,6 +32,8 @@ def run_jobs(jobs: Sequence[Job[Result]], n_jobs: int, doing: str) -> Iterator[R
     costs = list(accumulate(job.cost + 1e-3 for job in jobs))
     processes = each == 1 and bool(jobs) and costs[-1] > _WORTH_PROCESSES
     shared = len(jobs) > 1 and (processes or costs[-1] > _WORTH_THREADS * len(jobs))
+    if processes:
+        foretell_compiling()
     said = time.monotonic()
     work: Callable[[tuple[Job[Result], int]], Result] = _run
     results = fan_out(work, ((job, each) for job in jobs), n_jobs if shared else 1, processes=processes)
