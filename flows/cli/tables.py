@@ -44,8 +44,8 @@ def print_summary(summary: "pd.DataFrame") -> None:
     headings = [
         "Series",
         ">Last",
-        ">On",
         ">Forecast",
+        ">For",
         f">{level}% range",
         ">Spike",
         "Model",
@@ -57,8 +57,8 @@ def print_summary(summary: "pd.DataFrame") -> None:
         [
             row["unique_id"],
             amount(row["last_y"]),
-            f"{row['ds']:%Y-%m-%d}",
             amount(row["yhat"], row["last_y"]),
+            f"{row['ds']:%Y-%m-%d}",
             " to ".join(amount(row[f"{side}_{level}"], row["last_y"]) for side in ("lo", "hi")),
             "<1%" if row["spike_chance"] < 0.01 else figure(row["spike_chance"], ".0%"),
             row["model"],
