@@ -35,6 +35,15 @@ def test_a_file_is_read_again_only_when_it_or_its_settings_change(tmp_path, fetc
     assert changed.prices["y"].tolist() == [1, 5]
 
 
+def test_a_file_of_one_ambiguous_day_is_named_once_and_read_when_the_source_gives_the_order(tmp_path, fetch):
+    source = inbox(tmp_path / "in", day="item,date,price\nRice,04/05/2025,14000\nSugar,04/05/2025,17000\n")
+    (failure,) = fetch(source)
+    assert str(failure).count("day.csv") == 1
+    assert "--dayfirst" in failure.cause
+    (batch,) = fetch(source | {"read": {"dayfirst": True}})
+    assert batch.prices["ds"].dt.month.tolist() == [5, 5]
+
+
 def test_a_missing_inbox_is_a_failure(tmp_path, fetch):
     assert "no file or folder" in fetch({"kind": "files", "path": tmp_path / "absent"})[0].cause
 
