@@ -44,5 +44,10 @@ class Failure:
     source: str
     cause: str
 
+    @classmethod
+    def of(cls, source: str | Path, error: Exception) -> "Failure":
+        """Names the source once, though the reader's errors begin with it too."""
+        return cls(source.name if isinstance(source, Path) else source, str(error).removeprefix(f"{source}: "))
+
     def __str__(self) -> str:
         return f"{self.source}: {self.cause}"

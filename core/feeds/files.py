@@ -41,7 +41,7 @@ def fetch_files(source: FilesSource, errand: Errand) -> Iterator[Batch | Failure
             if known.get(str(file)) != mark and not moved:
                 yield Batch(file.name, read_noted([file], settings, errand.drivers), Progress(files={str(file): mark}))
         except (InputError, OSError) as error:
-            yield Failure(file.name, str(error).removeprefix(f"{file}: "))
+            yield Failure.of(file, error)
 
 
 def fetch_url(source: UrlSource, errand: Errand) -> Iterator[Batch]:

@@ -27,6 +27,6 @@ def fetch_all(sources: Sequence[Source], errand: Errand) -> Iterator[Batch | Fai
         try:
             yield from fetch(source, errand)
         except (StaplecastError, OSError) as error:
-            yield Failure(label(source), str(error))
+            yield Failure.of(label(source), error)
         except Exception as error:  # what a site sends is not ours to foresee
             yield Failure(label(source), f"It could not be read ({error!r}).")

@@ -58,4 +58,6 @@ def test_a_download_is_read_once_and_refused_when_it_is_shorter_or_an_error_page
     site.trouble = lambda *_: Reply(table(1, 2))
     assert "cut short" in fetch(source, progress=batch.progress)[0].cause
     site.trouble = lambda *_: Reply("<html><body><h1>Sign in</h1></body></html>")
-    assert isinstance(fetch(source, progress=batch.progress)[0], Failure)
+    (failure,) = fetch(source, progress=batch.progress)
+    assert isinstance(failure, Failure)
+    assert str(failure).count("rice.csv") == 1
