@@ -15,16 +15,16 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
-from staplecast.core import stages
 from staplecast.core.arrays import Floats
+from staplecast.core.backtest.ledger import replay
 from staplecast.core.evaluation.assessment import Assessment
-from staplecast.core.evaluation.fits import fits_by_series
-from staplecast.core.evaluation.ledger import replay
 from staplecast.core.features.panel import panels_of
 from staplecast.core.forecaster import Fitted, run_stages
-from staplecast.core.models.registry import entrants
+from staplecast.core.models.registry import model_specs
+from staplecast.core.pipeline import stages
 from staplecast.core.results import Results
 from staplecast.core.settings.forecast import ForecastSettings
+from staplecast.core.tuning.fits import fits_by_series
 
 STEPS, CUTOFFS = 14, 24
 
@@ -32,7 +32,7 @@ STEPS, CUTOFFS = 14, 24
 def without_each_model(fitted: Fitted, settings: ForecastSettings) -> Iterator[tuple[str, Results]]:
     (panel,) = panels_of(stages.lag_window(fitted.normalized.clean, settings))
     fits = fits_by_series(fitted.tuned.models)
-    ledger = replay(panel, entrants(settings), fits, fitted.tuned.ledger, may_drop=True, seed=0, n_jobs=1)
+    ledger = replay(panel, model_specs(settings), fits, fitted.tuned.ledger, may_drop=True, seed=0, n_jobs=1)
     for model in ledger.models[1:]:
         others = {name: made for name, made in ledger.changes.items() if name.partition("/")[0] != model}
         yield f"without {model}", Assessment(replace(ledger, changes=others), settings).results()

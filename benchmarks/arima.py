@@ -23,7 +23,7 @@ from statsmodels.tsa.arima.model import ARIMA
 from threadpoolctl import threadpool_limits
 
 from staplecast.core.arrays import Floats
-from staplecast.core.models.arima.fit import Fit, fit_arima
+from staplecast.core.models.arima.fit import ArimaFit, fit_arima
 from staplecast.core.models.arima.model import ORDERS_TRIED
 from staplecast.core.models.arima.order import Order
 from staplecast.core.models.arima.selection import differences, order_at, order_problem
@@ -60,7 +60,7 @@ def compare_fits(y: Floats) -> None:
     print(f"  AIC less statsmodels': median {np.median(excess):.2f}, greatest {excess.max():.2f}")
 
 
-def search_order(y: Floats) -> Fit:
+def search_order(y: Floats) -> ArimaFit:
     """The pipeline's search, on the whole series."""
     base = differences(y, season=1)
     problem = order_problem(y, base, ORDERS_TRIED)

@@ -16,12 +16,12 @@ import numpy as np
 import pandas as pd
 import papers_arima
 
+from staplecast.core.compute.parallel import fan_out
 from staplecast.core.evaluation.metrics import mape
 from staplecast.core.features.scaling import plain_series
 from staplecast.core.models.svr import Svr
 from staplecast.core.papers import ants_smoothing, crow_svr, evolution_linear
 from staplecast.core.papers.output import as_text
-from staplecast.core.parallel import fan_out
 from staplecast.core.search.optimizer import Search
 from staplecast.core.search.problem import Problem
 from staplecast.core.search.runner import run_search

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Self
 
 import pandas as pd
 
-from . import stages
 from .errors import InputError, StaplecastWarning
-from .models.registry import entrants
+from .models.registry import model_specs
+from .pipeline import stages
 from .prices.table import checked_prices, merge_rows
 from .results import Results, Tuned
-from .saving import load_state, save_state
 from .settings.forecast import ForecastSettings
+from .store.saved_forecaster import load_state, save_state
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -86,7 +86,7 @@ class Forecaster:
         given = {name: value for name, value in locals().items() if name != "self"} | {"holidays": holidays or {}}
         self._settings = ForecastSettings.checked(given, "Forecaster")
         self._state: Fitted | None = None
-        entrants(self._settings)  # an unknown model is refused now, not after the data is read
+        model_specs(self._settings)  # an unknown model is refused now, not after the data is read
 
     def fit(self, prices: pd.DataFrame) -> Self:
         """Search each model's settings, and replay the recent past to learn weights and intervals."""

@@ -20,7 +20,7 @@ def daily_refresh(
 
     `overrides` is shaped like the settings file `config`. Returns the workspace's folder.
     """
-    with started(files, config, overrides, refresh=True, accept_units=accept_units) as job:
-        windows = lag_window(job, normalize(job, ingest(job)))
-        publish(job, evaluate(job, optimize(job, windows)))
-    return job.workspace.root
+    with started(files, config, overrides, refresh=True, accept_units=accept_units) as run:
+        windows = lag_window(run, normalize(run, ingest(run)))
+        publish(run, evaluate(run, optimize(run, windows)))
+    return run.workspace.root

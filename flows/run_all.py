@@ -24,14 +24,14 @@ def run_all(
 
     `overrides` is shaped like the settings file `config`. Returns the workspace's folder.
     """
-    with started(files, config, overrides, refresh=False, accept_units=accept_units) as job:
-        prices = ingest(job)
-        clean = normalize(job, prices)
-        windows = lag_window(job, clean)
-        models = optimize(job, windows)
-        forecasts = evaluate(job, models)
-        publish(job, forecasts)
-    return job.workspace.root
+    with started(files, config, overrides, refresh=False, accept_units=accept_units) as run:
+        prices = ingest(run)
+        clean = normalize(run, prices)
+        windows = lag_window(run, clean)
+        models = optimize(run, windows)
+        forecasts = evaluate(run, models)
+        publish(run, forecasts)
+    return run.workspace.root
 
 
 if __name__ == "__main__":

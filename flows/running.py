@@ -10,7 +10,7 @@ from typing import Any
 from prefect import get_run_logger
 
 from staplecast.core.errors import StaplecastWarning
-from staplecast.core.pipeline.job import Job
+from staplecast.core.pipeline.run import Run
 from staplecast.core.settings import load_settings
 from staplecast.core.text import printable
 
@@ -23,11 +23,11 @@ def started(
     *,
     refresh: bool,
     accept_units: bool,
-) -> Iterator[Job]:
-    """A job that holds its workspace, and whose progress and warnings also go to the flow run's log."""
-    job = Job(load_settings(config, overrides), files or (), refresh=refresh, accept_units=accept_units)
-    with _relayed(), job.running():
-        yield job
+) -> Iterator[Run]:
+    """A run that holds its workspace, and whose progress and warnings also go to the flow run's log."""
+    run = Run(load_settings(config, overrides), files or (), refresh=refresh, accept_units=accept_units)
+    with _relayed(), run.running():
+        yield run
 
 
 class _Relay(logging.Handler):

@@ -28,8 +28,8 @@ from prefect.settings import (
     temporary_settings,
 )
 
+from staplecast.core.compute.kernels import load_compiler
 from staplecast.core.errors import StaplecastError
-from staplecast.core.kernels import load_compiler
 
 log = logging.getLogger(__name__)
 _HOST = "127.0.0.1"

@@ -5,45 +5,45 @@ from pathlib import Path
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
+from ..core.pipeline import checkpoints
 from ..core.pipeline import publish as publishing
-from ..core.pipeline import steps
-from ..core.pipeline.job import Job
+from ..core.pipeline.run import Run
 from .artifacts import show_results
 
 
 @task(cache_policy=NO_CACHE)
-def ingest(job: Job) -> Path:
+def ingest(run: Run) -> Path:
     """Merge new prices into the history. Each request has its own retries, so the task needs none."""
-    return steps.ingest(job)
+    return checkpoints.ingest(run)
 
 
 @task(cache_policy=NO_CACHE)
-def normalize(job: Job, prices: Path) -> Path:
+def normalize(run: Run, prices: Path) -> Path:
     """Put each series on its calendar, and mark gaps and slips."""
-    return steps.normalize(job, prices)
+    return checkpoints.normalize(run, prices)
 
 
 @task(name="lag-window", cache_policy=NO_CACHE)
-def lag_window(job: Job, clean: Path) -> Path:
+def lag_window(run: Run, clean: Path) -> Path:
     """Scale the series and build their features."""
-    return steps.lag_window(job, clean)
+    return checkpoints.lag_window(run, clean)
 
 
 @task(cache_policy=NO_CACHE)
-def optimize(job: Job, windows: Path) -> Path:
+def optimize(run: Run, windows: Path) -> Path:
     """Search for the models' parameters; in a refresh, only for the series that need it."""
-    return steps.optimize(job, windows)
+    return checkpoints.optimize(run, windows)
 
 
 @task(cache_policy=NO_CACHE)
-def evaluate(job: Job, models: Path) -> Path:
+def evaluate(run: Run, models: Path) -> Path:
     """Replay past forecasts, weigh the models, and forecast."""
-    return steps.evaluate(job, models)
+    return checkpoints.evaluate(run, models)
 
 
 @task(cache_policy=NO_CACHE)
-def publish(job: Job, forecasts: Path) -> Path:
+def publish(run: Run, forecasts: Path) -> Path:
     """Score earlier forecasts, replace the workspace's results, and raise the alerts."""
-    alerts = publishing.publish(job, forecasts)
-    show_results(steps.run_file(forecasts.parent, "leaderboard"), alerts, synthetic=job.sample)
+    alerts = publishing.publish(run, forecasts)
+    show_results(checkpoints.run_file(forecasts.parent, "leaderboard"), alerts, synthetic=run.sample)
     return alerts

@@ -25,8 +25,8 @@ def market(count=3, steps=300, momentum=0.6, seed=0, **dating):
 
 
 def panel_of(prices, **settings):
-    from staplecast.core import stages
     from staplecast.core.features.panel import panels_of
+    from staplecast.core.pipeline import stages
     from staplecast.core.settings.forecast import ForecastSettings
 
     settings = ForecastSettings(**settings)

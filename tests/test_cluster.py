@@ -21,7 +21,7 @@ def free_port():
 
 
 def test_an_unreachable_scheduler_gives_a_clear_error(monkeypatch):
-    monkeypatch.setattr("staplecast.core.cluster._CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("staplecast.core.compute.cluster._CONNECT_SECONDS", 0.5)
     with socket.socket() as ours:  # bound and not listening, so that nothing else can be on this port
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(StaplecastError, match=r"No dask scheduler answered.*dask scheduler"):

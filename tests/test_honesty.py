@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from staplecast.core import Forecaster, stages
-from staplecast.core.evaluation import fits, jobs
+from staplecast.core import Forecaster
+from staplecast.core.compute import jobs
 from staplecast.core.forecaster import run_stages
 from staplecast.core.models.base import FitError
 from staplecast.core.models.registry import MODELS
 from staplecast.core.models.theta import Theta
+from staplecast.core.pipeline import stages
 from staplecast.core.settings.forecast import ForecastSettings
+from staplecast.core.tuning import fits
 
 from .synthetic import CHEAP, market, table, walk
 

@@ -3,7 +3,7 @@ import logging
 import numba
 import pytest
 
-from staplecast.core import kernels
+from staplecast.core.compute import kernels
 
 
 def doubled(x):

@@ -1,1 +1,1 @@
-"""The rolling-origin replay, and all that is learned from its errors."""
+"""How good the forecasts were: metrics, significance and the leaderboard."""

@@ -6,16 +6,17 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
+from ..backtest.ledger import Ledger
+from ..ensemble import spikes
+from ..ensemble.intervals import bounds
+from ..ensemble.weights import alone, blend
 from ..features.panel import FEWEST_PRICES
 from ..models.registry import sole_model
 from ..results import Results
 from ..settings.forecast import ForecastSettings
-from . import metrics, spikes
-from .drift import drifted
-from .ensemble import alone, blend
-from .fits import POOL
-from .intervals import bounds
-from .ledger import Ledger
+from ..tuning.drift import drifted
+from ..tuning.fits import POOL
+from . import metrics
 from .scores import Scorer
 
 ENSEMBLE = "ensemble"

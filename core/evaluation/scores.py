@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
+from ..backtest.ledger import Ledger
+from ..backtest.schedule import Schedule
 from ..features.panel import later
 from . import metrics
-from .ledger import Ledger
-from .schedule import Schedule
 from .significance import diebold_mariano, verdicts
 
 _FEWEST_ORIGINS = 5

@@ -33,7 +33,7 @@ class Panel:
     scale: Floats
     features: dict[str, Floats]
     ahead: dict[str, Floats]
-    """What is known in advance, with `horizon` more rows: the season `curve_`s, and the `days_` from feasts."""
+    """What is known in advance, with `horizon` more rows: the season `curve_`s, and the `days_` from holidays."""
 
     def __len__(self) -> int:
         return len(self.z)

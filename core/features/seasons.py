@@ -11,29 +11,29 @@ import pandas as pd
 
 from ..arrays import Dates, Floats, Ints
 from ..prices.calendars import Calendar
-from ..settings.forecast import Feast
+from ..settings.forecast import Holiday
 
 _YEARS = 8
 _WEEKS = 16
-# The days before and after each feast in which prices answer to it. Christmas ends where New Year begins.
-_FEAST_DAYS: dict[Feast, tuple[int, int]] = {
+# The days before and after each holiday in which prices answer to it. Christmas ends where New Year begins.
+_HOLIDAY_DAYS: dict[Holiday, tuple[int, int]] = {
     "idul_fitri": (45, 28),
     "idul_adha": (14, 14),
     "christmas": (21, 3),
     "new_year": (3, 21),
 }
-_SHORTEST_FEAST_YEAR = 320
+_SHORTEST_HOLIDAY_YEAR = 320
 
 
-def season_curves(z: Floats, calendar: Calendar, dates: Dates, feasts: dict[Feast, Dates]) -> dict[str, Floats]:
+def season_curves(z: Floats, calendar: Calendar, dates: Dates, holidays: dict[Holiday, Dates]) -> dict[str, Floats]:
     """`dates` has the dates of `z`'s rows, and then those of the steps ahead."""
     changes = np.full((len(dates), z.shape[1]), np.nan)
     changes[1 : len(z)] = np.diff(z, axis=0)
     expected = {}
     if calendar.per_year >= 2:
         expected["year"] = _cycle(changes, calendar.per_year, _YEARS, _smoothing(calendar))
-    if calendar.per_year >= 12 and any(len(days) for days in feasts.values()):
-        expected["feast"] = _feast_moves(z, dates, feasts)
+    if calendar.per_year >= 12 and any(len(days) for days in holidays.values()):
+        expected["feast"] = _holiday_moves(z, dates, holidays)
     if calendar.daily and calendar.season > 1:
         expected["week"] = _cycle(changes, calendar.season, _WEEKS, 1)
     return {name: np.cumsum(moves, axis=0) for name, moves in expected.items()}
@@ -45,16 +45,16 @@ def within_reach(curve: str, calendar: Calendar, steps: Ints) -> Ints:
     A cycle of whole steps repeats itself; other curves hold their last value.
     """
     if curve == "feast":
-        return np.minimum(steps, math.floor(calendar.per_year * _SHORTEST_FEAST_YEAR / 365.25))
+        return np.minimum(steps, math.floor(calendar.per_year * _SHORTEST_HOLIDAY_YEAR / 365.25))
     period = calendar.season if curve == "week" else calendar.per_year
     if period == int(period):
         return steps % int(period)
     return np.minimum(steps, int(period) - _smoothing(calendar))
 
 
-def days_from(feast: Dates, dates: Dates, far: int = 60) -> Floats:
-    """Days since the nearest date of a feast: negative before it, and `far` when there is none so near."""
-    offsets = np.subtract.outer(dates, feast).astype(int)
+def days_from(holiday: Dates, dates: Dates, far: int = 60) -> Floats:
+    """Days since the nearest date of a holiday: negative before it, and `far` when there is none so near."""
+    offsets = np.subtract.outer(dates, holiday).astype(int)
     offsets = np.column_stack([offsets, np.full(len(dates), far)])
     return np.asarray(offsets[np.arange(len(dates)), np.abs(offsets).argmin(axis=1)], dtype=float)
 
@@ -79,8 +79,8 @@ def _cycle(changes: Floats, period: float, cycles: int, smoothing: int) -> Float
     return np.asarray((total - count * trend.to_numpy()) / (count + doubt))
 
 
-def _feast_moves(z: Floats, dates: Dates, feasts: dict[Feast, Dates]) -> Floats:
-    """The mean change over the same days before or after each earlier date of a feast."""
+def _holiday_moves(z: Floats, dates: Dates, holidays: dict[Holiday, Dates]) -> Floats:
+    """The mean change over the same days before or after each earlier date of a holiday."""
     days = dates.astype(int)
     moves = np.zeros((len(days), z.shape[1]))
 
@@ -90,8 +90,8 @@ def _feast_moves(z: Floats, dates: Dates, feasts: dict[Feast, Dates]) -> Floats:
         value = z[below] * (1 - share) + z[np.ceil(at).astype(int)] * share
         return np.where((on >= days[0])[:, None], value, np.nan)
 
-    for feast, occurrences in feasts.items():
-        before, after = _FEAST_DAYS[feast]
+    for holiday, occurrences in holidays.items():
+        before, after = _HOLIDAY_DAYS[holiday]
         held = occurrences.astype(int)
         for day in held:
             rows = 1 + np.flatnonzero((days[1:] > day - before) & (days[:-1] < day + after))

@@ -6,7 +6,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..settings.forecast import ForecastSettings
 from .drivers import driver_features
-from .feasts import feast_dates
+from .holidays import holiday_dates
 from .lags import lag_features, spans
 from .panel import FEWEST_PRICES, Panel, Spread, spreads
 from .scaling import Scaler, volatility
@@ -38,13 +38,13 @@ def _panel(spread: Spread, settings: ForecastSettings) -> Panel:
         features |= driver_features(name.removeprefix("driver:"), spread[name], spans(calendar)[0][::2])
     dates = calendar.dates(spread.first_step + np.arange(len(z) + horizon))
     years = dates[[0, -1]].astype("datetime64[Y]").astype(int) + 1970
-    feasts = feast_dates(settings.country, settings.holidays, int(years[0]) - 1, int(years[1]) + 1)
-    ahead = {f"curve_{name}": curve for name, curve in season_curves(z, calendar, dates, feasts).items()}
+    holidays = holiday_dates(settings.country, settings.holidays, int(years[0]) - 1, int(years[1]) + 1)
+    ahead = {f"curve_{name}": curve for name, curve in season_curves(z, calendar, dates, holidays).items()}
     if calendar.per_year >= 12:
         ahead |= {
-            f"days_{feast}": np.broadcast_to(days_from(days, dates)[:, None], (len(dates), z.shape[1]))
-            for feast, days in feasts.items()
-            if len(days) and feast != "new_year"  # it is always a week after Christmas
+            f"days_{holiday}": np.broadcast_to(days_from(days, dates)[:, None], (len(dates), z.shape[1]))
+            for holiday, days in holidays.items()
+            if len(days) and holiday != "new_year"  # it is always a week after Christmas
         }
     return Panel(calendar, spread.names, spread.first_step, horizon, prices, z, scale, _small(features), _small(ahead))
 

@@ -16,7 +16,7 @@ class SourceError(StaplecastError):
 
 
 @dataclass(frozen=True)
-class Errand:
+class FetchContext:
     today: date
     progress: Progress
     spool: Path

@@ -14,7 +14,7 @@ from ..settings.read import ReadSettings
 from ..settings.sources import FilesSource, UrlSource
 from ..store.files import digest, file_digest
 from ..store.progress import Progress
-from .batch import Batch, Errand, Failure, SourceError
+from .batch import Batch, Failure, FetchContext, SourceError
 from .web import Web
 
 log = logging.getLogger(__name__)
@@ -30,31 +30,31 @@ def read_noted(files: list[Path] | list[Download], settings: ReadSettings, drive
     return reading.prices
 
 
-def fetch_files(source: FilesSource, errand: Errand) -> Iterator[Batch | Failure]:
+def fetch_files(source: FilesSource, context: FetchContext) -> Iterator[Batch | Failure]:
     """The oldest first, so that a later file revises an earlier one. One bad file does not stop the rest."""
-    settings, known = errand.reading(source.read), errand.progress.files
+    settings, known = context.reading(source.read), context.progress.files
     elsewhere = {(Path(path).name, mark) for path, mark in known.items()}
     for file in sorted(files_at(source.path), key=lambda file: (file.stat().st_mtime, file)):
         try:
-            mark = _mark(file_digest(file), settings, errand)
+            mark = _mark(file_digest(file), settings, context)
             moved = str(file) not in known and (file.name, mark) in elsewhere  # it must not overrule newer prices
             if known.get(str(file)) != mark and not moved:
-                yield Batch(file.name, read_noted([file], settings, errand.drivers), Progress(files={str(file): mark}))
+                yield Batch(file.name, read_noted([file], settings, context.drivers), Progress(files={str(file): mark}))
         except (InputError, OSError) as error:
             yield Failure.of(file, error)
 
 
-def fetch_url(source: UrlSource, errand: Errand) -> Iterator[Batch]:
-    name, settings = download_name(source), errand.reading(source.read)
+def fetch_url(source: UrlSource, context: FetchContext) -> Iterator[Batch]:
+    name, settings = download_name(source), context.reading(source.read)
     with Web(source) as web:
         content = web.fetch("GET", source.url)
     key = f"{name} {digest(source.url, settings.model_dump(exclude_defaults=True))}"
-    mark = _mark(content, settings, errand)
-    if errand.progress.files.get(key) == mark:
+    mark = _mark(content, settings, context)
+    if context.progress.files.get(key) == mark:
         return
-    prices = read_noted([Download(name, content)], settings, errand.drivers)
+    prices = read_noted([Download(name, content)], settings, context.drivers)
     first, last = prices["ds"].min().date(), prices["ds"].max().date()
-    if (before := errand.progress.span(key)) and last < before[1] <= errand.today:
+    if (before := context.progress.span(key)) and last < before[1] <= context.today:
         raise SourceError(f"The file ends on {last}, but it used to reach {before[1]}. It looks cut short or outdated.")
     yield Batch(name, prices, Progress(files={key: mark}, spans={key: [str(first), str(last)]}))
 
@@ -64,9 +64,9 @@ def download_name(source: UrlSource) -> str:
     return source.name or PurePosixPath(unquote(address.path)).name or str(address.hostname)
 
 
-def _mark(content: bytes | str, settings: ReadSettings, errand: Errand) -> str:
+def _mark(content: bytes | str, settings: ReadSettings, context: FetchContext) -> str:
     """Changes with the file, and with the way that it is to be read."""
-    return digest(content, settings.model_dump(exclude_defaults=True), errand.drivers)
+    return digest(content, settings.model_dump(exclude_defaults=True), context.drivers)
 
 
 def files_at(path: Path) -> list[Path]:

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from ..settings.sources import PihpsSource
-from .batch import Batch, Errand
+from .batch import Batch, FetchContext
 from .ranges import Quote, Stream, fetch_ranges, pick, plain, unexpected
 from .web import Web
 
@@ -20,10 +20,10 @@ _PRICE = re.compile(r"\d{1,3}(,\d{3})*|\d+")
 _DATE = re.compile(r"\d\d/\d\d/\d{4}")
 
 
-def fetch_pihps(source: PihpsSource, errand: Errand) -> Iterator[Batch]:
+def fetch_pihps(source: PihpsSource, context: FetchContext) -> Iterator[Batch]:
     with Web(source, {"X-Requested-With": "XMLHttpRequest"}) as web:
         streams = _Site.open(source, web).streams()
-        yield fetch_ranges(pihps_label(source), source, streams, errand, per="M", years=3)
+        yield fetch_ranges(pihps_label(source), source, streams, context, per="M", years=3)
 
 
 def pihps_label(source: PihpsSource) -> str:

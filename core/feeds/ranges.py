@@ -19,7 +19,7 @@ from ..settings.sources import Feed
 from ..store.files import digest, read_table, save_table
 from ..store.progress import Progress
 from ..text import listed
-from .batch import Batch, Errand, SourceError
+from .batch import Batch, FetchContext, SourceError
 
 log = logging.getLogger(__name__)
 _PATIENCE = timedelta(days=31)  # how long days without any price are asked for again
@@ -47,11 +47,13 @@ class _Request(NamedTuple):
     last: date
 
 
-def fetch_ranges(label: str, feed: Feed, streams: Sequence[Stream], errand: Errand, *, per: str, years: int) -> Batch:
+def fetch_ranges(
+    label: str, feed: Feed, streams: Sequence[Stream], context: FetchContext, *, per: str, years: int
+) -> Batch:
     """Fetch a period `per` ("D" or "M") at a time, by default from `years` ago."""
-    today, spool = errand.today, errand.spool / digest(label)
+    today, spool = context.today, context.spool / digest(label)
     start = feed.start or date(today.year - years, today.month, 1)
-    requests = [request for stream in streams for request in _requests(stream, start, feed, errand, per)]
+    requests = [request for stream in streams for request in _requests(stream, start, feed, context, per)]
     replies: dict[Stream, list[pd.DataFrame]] = {stream: [_table([])] for stream in streams}
     for request in _with_progress(requests, label):
         replies[request.stream].append(_spooled(request, spool, today - timedelta(days=feed.reread_days)))
@@ -60,7 +62,7 @@ def fetch_ranges(label: str, feed: Feed, streams: Sequence[Stream], errand: Erra
         tables.append(pd.concat(pieces))
         newest = tables[-1]["ds"].max().date() if len(tables[-1]) else date.min
         for part in stream.parts:
-            first, last = errand.progress.span(part) or (start, start)
+            first, last = context.progress.span(part) or (start, start)
             spans[part] = [str(min(first, start)), str(max(last, newest, today - _PATIENCE))]
     quotes = pd.concat(tables).sort_values(["unique_id", "ds"], ignore_index=True)
     if quotes.empty:
@@ -88,14 +90,14 @@ def unexpected(detail: str) -> SourceError:
     )
 
 
-def _requests(stream: Stream, start: date, feed: Feed, errand: Errand, per: str) -> list[_Request]:
+def _requests(stream: Stream, start: date, feed: Feed, context: FetchContext, per: str) -> list[_Request]:
     """The newest first, so that a mistake in the settings shows at once."""
-    known = [span for part in stream.parts if (span := errand.progress.span(part))]
-    ranges = [(start, errand.today)]
+    known = [span for part in stream.parts if (span := context.progress.span(part))]
+    ranges = [(start, context.today)]
     if len(known) == len(stream.parts):
         resume = max(start, min(last for _, last in known) - timedelta(days=feed.reread_days))
         earlier = min(resume, max(first for first, _ in known)) - timedelta(days=1)
-        ranges = [(resume, errand.today), (start, earlier)]
+        ranges = [(resume, context.today), (start, earlier)]
     return [
         _Request(stream, max(first, period.start_time.date()), min(last, period.end_time.date()))
         for first, last in ranges

@@ -10,7 +10,7 @@ from html.parser import HTMLParser
 from typing import NamedTuple
 
 from ..settings.sources import SiskaperbapoSource
-from .batch import Batch, Errand, SourceError
+from .batch import Batch, FetchContext, SourceError
 from .ranges import Quote, Stream, fetch_ranges, pick, plain, unexpected
 from .web import Web
 
@@ -24,18 +24,18 @@ class Item(NamedTuple):
     price: float
 
 
-def fetch_siskaperbapo(source: SiskaperbapoSource, errand: Errand) -> Iterator[Batch]:
+def fetch_siskaperbapo(source: SiskaperbapoSource, context: FetchContext) -> Iterator[Batch]:
     region = _region_name(source.region)
     with Web(source) as web:
         places = {key: f"{name}, {region}" for key, name in _markets(source, web).items()} or {"": region}
         streams = [
             Stream(
                 tuple(f"siskaperbapo/{good.casefold()} | {place}" for good in source.commodities or ["*"]),
-                partial(_quotes, source, web, errand.today, market, place),
+                partial(_quotes, source, web, context.today, market, place),
             )
             for market, place in places.items()
         ]
-        yield fetch_ranges(siskaperbapo_label(source), source, streams, errand, per="D", years=2)
+        yield fetch_ranges(siskaperbapo_label(source), source, streams, context, per="D", years=2)
 
 
 def siskaperbapo_label(source: SiskaperbapoSource) -> str:

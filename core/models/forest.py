@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..kernels import kernel
+from ..compute.kernels import kernel
 from .base import Params
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..kernels import summing_kernel
+from ..compute.kernels import summing_kernel
 
 
 def absolute_loss(coefficients: Floats, columns: Floats, targets: Floats, weights: Floats) -> Floats:

@@ -40,7 +40,7 @@ EFFORTS = {"quick": 0.3, "normal": 1.0, "thorough": 4.0}
 
 
 @dataclass(frozen=True)
-class Entrant:
+class ModelSpec:
     """A model and the search that tunes it."""
 
     name: str
@@ -60,11 +60,11 @@ class Entrant:
         return self.kind(self.effort) if issubclass(self.kind, PooledModel) else self.kind(horizon, self.effort)
 
 
-def entrants(settings: ForecastSettings) -> list[Entrant]:
+def model_specs(settings: ForecastSettings) -> list[ModelSpec]:
     """The models asked for, in a fixed order. Naive is always among them, as the yardstick and the fallback."""
     names = settings.models or [name for name in MODELS if _by_default(name, settings)]
-    chosen = [_entrant(name, EFFORTS[settings.effort]) for name in {"naive", *names}]
-    return sorted(chosen, key=lambda entrant: (list(MODELS.values()).index(entrant.kind), entrant.name))
+    chosen = [_spec(name, EFFORTS[settings.effort]) for name in {"naive", *names}]
+    return sorted(chosen, key=lambda spec: (list(MODELS.values()).index(spec.kind), spec.name))
 
 
 def sole_model(settings: ForecastSettings) -> str | None:
@@ -78,7 +78,7 @@ def _by_default(name: str, settings: ForecastSettings) -> bool:
     return settings.effort != "quick" or name not in _NOT_QUICK
 
 
-def _entrant(name: str, effort: float) -> Entrant:
+def _spec(name: str, effort: float) -> ModelSpec:
     model, _, search = name.partition(":")
     if model not in MODELS:
         raise InputError(f"There is no model called {model!r}. Choose from {', '.join(MODELS)}.")
@@ -87,4 +87,4 @@ def _entrant(name: str, effort: float) -> Entrant:
         raise InputError(f"{name!r} makes no sense: {model} has no settings to search. Ask for {model!r} alone.")
     if search:
         search_named(search)
-    return Entrant(name, search or default or "", effort)
+    return ModelSpec(name, search or default or "", effort)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats
-from ..kernels import summing_kernel
+from ..compute.kernels import summing_kernel
 
 _CRITICAL = 1.645  # the normal distribution's 95th percentile
 

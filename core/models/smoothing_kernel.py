@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..kernels import kernel
+from ..compute.kernels import kernel
 
 
 @kernel

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats
-from ..kernels import summing_kernel
+from ..compute.kernels import summing_kernel
 
 _LEAST_EXPONENT = np.float32(-30)  # smaller values would only breed denormal numbers, which are slow
 

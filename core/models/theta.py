@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..compute.kernels import summing_kernel
 from ..features.series import Series
-from ..kernels import summing_kernel
 from .base import Model, Params
 from .seasons import seasonal_indices
 

@@ -12,7 +12,7 @@ from ..arrays import Floats
 from ..evaluation.metrics import rmse
 from ..models.smoothing_kernel import smooth
 from ..search.ants import Ants
-from ..search.optimizer import Terrain
+from ..search.optimizer import SearchContext
 from ..search.problem import Problem
 from ..search.runner import run_search
 from ..search.space import Choice, Space
@@ -69,8 +69,8 @@ def release_colony(task: Problem, settings: AntsSettings) -> Colony:
     """The paper's answer is where the ants end up, so this reads the colony and not the runner's best."""
     colonies: list[Ants] = []
 
-    def watched(terrain: Terrain) -> Ants:
-        colonies.append(published_search(settings)(terrain))
+    def watched(context: SearchContext) -> Ants:
+        colonies.append(published_search(settings)(context))
         return colonies[0]
 
     run_search(task, watched, seed=settings.seed)

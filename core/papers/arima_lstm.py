@@ -11,7 +11,7 @@ from sklearn.preprocessing import MinMaxScaler
 
 from ..arrays import Floats, Ints
 from ..evaluation.metrics import mape, rmse
-from ..models.arima.fit import Fit, fit_arima
+from ..models.arima.fit import ArimaFit, fit_arima
 from ..models.box_jenkins.procedure import MIN_STEPS
 from ..models.lstm.network import Network, Trainer
 from ..prices.calendars import Daily, detect_calendar
@@ -129,7 +129,7 @@ def study(prices: pd.Series, settings: ArimaLstmSettings) -> Findings:
     return Findings(tables, box_jenkins.plots + plots, FLAWS)
 
 
-def _rolling_arima(fit: Fit, y: Floats, seen: int, horizon: int) -> Floats:
+def _rolling_arima(fit: ArimaFit, y: Floats, seen: int, horizon: int) -> Floats:
     """Shaped like `Experiment.predictions`. After the training part, the model is refitted at every step."""
     parts = [fit.one_step_forecasts(y[:seen])]
     for end in range(seen, len(y) + 1):

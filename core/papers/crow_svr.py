@@ -11,9 +11,9 @@ from sklearn.model_selection import KFold
 from sklearn.preprocessing import minmax_scale
 
 from ..arrays import Floats, Ints
+from ..compute.parallel import fan_out
 from ..evaluation.metrics import mape, nrmse
 from ..models.svr_kernel import similarity, squared_distances, train
-from ..parallel import fan_out
 from ..search.crow import Crow
 from ..search.optimizer import Search
 from ..search.problem import Problem

@@ -13,9 +13,9 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from ..arrays import Floats
+from ..compute.parallel import fan_out, seed_for
 from ..evaluation.metrics import mape
 from ..models.linear_loss import absolute_loss
-from ..parallel import fan_out, seed_for
 from ..search.evolution import Evolution
 from ..search.optimizer import Search
 from ..search.problem import Problem

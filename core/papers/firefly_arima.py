@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ..arrays import Floats
 from ..evaluation.metrics import rmse
-from ..models.arima.fit import Fit, fit_arima
+from ..models.arima.fit import ArimaFit, fit_arima
 from ..models.arima.order import Order
 from ..models.box_jenkins.procedure import MIN_STEPS
 from ..search.firefly import Firefly
@@ -62,11 +62,11 @@ def published_search(settings: FireflySettings) -> Search:
     )
 
 
-def fit_at(y: Floats, candidate: Floats) -> Fit:
+def fit_at(y: Floats, candidate: Floats) -> ArimaFit:
     return fit_arima(y, Order.classic(*map(int, candidate)))
 
 
-def fitted_prices(fit: Fit, y: Floats, log: bool) -> Floats:
+def fitted_prices(fit: ArimaFit, y: Floats, log: bool) -> Floats:
     fitted = fit.one_step_forecasts(y)
     return np.exp(fitted) if log else fitted
 

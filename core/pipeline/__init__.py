@@ -1,1 +1,1 @@
-"""The stages as steps of a run in a workspace: each reads the Parquet file that the one before it wrote."""
+"""The stages, and a run of them in a workspace, where each leaves a checkpoint that the next one reads."""

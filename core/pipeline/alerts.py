@@ -14,7 +14,7 @@ from ..prices.calendars import Calendar
 from ..settings.sources import HttpLimits
 from ..store.workspace import DELIVERED
 from ..text import listed
-from .job import Job
+from .run import Run
 
 log = logging.getLogger(__name__)
 _LINES = 15
@@ -31,12 +31,12 @@ class Alert(NamedTuple):
     message: str
 
 
-def find_alerts(job: Job, summary: pd.DataFrame, quality: pd.DataFrame) -> pd.DataFrame:
-    limits = job.settings.refresh
+def find_alerts(run: Run, summary: pd.DataFrame, quality: pd.DataFrame) -> pd.DataFrame:
+    limits = run.settings.refresh
     alerts = [
-        *(Alert("source", failure.source, job.today, np.nan, str(failure)) for failure in job.failures),
+        *(Alert("source", failure.source, run.today, np.nan, str(failure)) for failure in run.failures),
         *_spikes(summary, limits.spike_alert),
-        *(() if job.sample else _stale(quality, job.today, limits.stale_after)),
+        *(() if run.sample else _stale(quality, run.today, limits.stale_after)),
     ]
     types = {"kind": "str", "unique_id": "str", "ds": "datetime64[us]", "value": "float64", "message": "str"}
     return pd.DataFrame(alerts, columns=list(types)).astype(types)
@@ -52,22 +52,22 @@ def in_brief(alerts: pd.DataFrame) -> list[str]:
     return lines[:_LINES] + ([f"and {len(lines) - _LINES:,} more, in the report"] if len(lines) > _LINES else [])
 
 
-def deliver(job: Job, alerts: pd.DataFrame) -> None:
+def deliver(run: Run, alerts: pd.DataFrame) -> None:
     """Send the webhook each alert once, for as long as it lasts. One that fails to go is sent by the next run."""
-    if not (webhook := job.settings.refresh.webhook) or job.sample:
+    if not (webhook := run.settings.refresh.webhook) or run.sample:
         return
     keys = alerts["kind"] + ":" + alerts["unique_id"]
-    delivered = job.workspace.json(DELIVERED, [])
+    delivered = run.workspace.json(DELIVERED, [])
     if len(new := alerts[~keys.isin(delivered)]):
         try:
             with Web(HttpLimits(timeout=20, pause=1, retries=2, max_megabytes=1)) as web:
                 web.fetch("POST", webhook, json=_payload(new), follow_redirects=False)
         except SourceError as error:
-            job.failures.append(Failure("The webhook", str(error)))
+            run.failures.append(Failure("The webhook", str(error)))
             return
         log.info("Alerts sent to the webhook: %d.", len(new))
     if list(keys) != delivered:
-        with job.workspace.transaction() as transaction:
+        with run.workspace.transaction() as transaction:
             transaction.put_json(DELIVERED, list(keys))
 
 

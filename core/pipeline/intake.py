@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...data.sample import synthetic_prices
 from ..errors import InputError, StaplecastError
-from ..feeds.batch import Batch, Errand, Failure
+from ..feeds.batch import Batch, Failure, FetchContext
 from ..feeds.files import read_noted
 from ..feeds.sources import fetch_all
 from ..prices.table import checked_prices
@@ -18,58 +18,58 @@ from ..store.history import Change, History
 from ..store.progress import Progress
 from ..store.workspace import FETCHED
 from ..text import listed
-from .job import Job
+from .run import Run
 from .units import in_another_unit
 
 log = logging.getLogger(__name__)
 
 
-def take_in(job: Job) -> pd.DataFrame:
-    """Fetch, merge and commit, and return the whole history. Sources that fail are added to `job.failures`."""
-    workspace = job.workspace
-    arrivals = list(_arrivals(job))
-    job.failures += [arrival for arrival in arrivals if isinstance(arrival, Failure)]
+def take_in(run: Run) -> pd.DataFrame:
+    """Fetch, merge and commit, and return the whole history. Sources that fail are added to `run.failures`."""
+    workspace = run.workspace
+    arrivals = list(_arrivals(run))
+    run.failures += [arrival for arrival in arrivals if isinstance(arrival, Failure)]
     batches = [arrival for arrival in arrivals if isinstance(arrival, Batch)]
-    if workspace.synthetic != job.sample:
-        _require(any(len(batch.prices) for batch in batches), job)
-        workspace.start_anew(synthetic=job.sample)
+    if workspace.synthetic != run.sample:
+        _require(any(len(batch.prices) for batch in batches), run)
+        workspace.start_anew(synthetic=run.sample)
     history = History(workspace)
-    _merge(job, history, batches)
+    _merge(run, history, batches)
     for spool in (batch.spool for batch in batches if batch.spool):
         shutil.rmtree(spool, ignore_errors=True)
-    _require(len(history.prices) > 0, job)
+    _require(len(history.prices) > 0, run)
     return history.prices
 
 
-def _arrivals(job: Job) -> Iterable[Batch | Failure]:
-    read, drivers = job.settings.read, job.settings.forecast.drivers
-    if job.sample:
-        log.info("No file or source was given, so this run uses the synthetic sample, in %s.", job.workspace.root)
+def _arrivals(run: Run) -> Iterable[Batch | Failure]:
+    read, drivers = run.settings.read, run.settings.forecast.drivers
+    if run.sample:
+        log.info("No file or source was given, so this run uses the synthetic sample, in %s.", run.workspace.root)
         return [Batch("the synthetic sample", synthetic_prices())]
-    if job.files:
-        return [Batch(_label(job.files), read_noted(job.files, read, drivers))]
-    errand = Errand(job.today, Progress.load(job.workspace), job.workspace.root / FETCHED, read, drivers)
-    return fetch_all(job.settings.sources, errand)
+    if run.files:
+        return [Batch(_label(run.files), read_noted(run.files, read, drivers))]
+    context = FetchContext(run.today, Progress.load(run.workspace), run.workspace.root / FETCHED, read, drivers)
+    return fetch_all(run.settings.sources, context)
 
 
 def _label(files: list[Path]) -> str:
     return files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
 
 
-def _merge(job: Job, history: History, batches: list[Batch]) -> None:
-    progress = before = Progress.load(job.workspace)
+def _merge(run: Run, history: History, batches: list[Batch]) -> None:
+    progress = before = Progress.load(run.workspace)
     prices = history.prices
     steps: list[pd.DataFrame] = []
     for batch in batches:
         if steps:
             prices = applied(prices, steps[-1])
-        cells, whole = _accepted(job, history, prices, batch, before)
+        cells, whole = _accepted(run, history, prices, batch, before)
         steps.append(cells.assign(source=batch.source))
         if whole:  # else it is read again next time, and what was held back is not lost
             progress |= batch.progress
     cells = net(steps) if steps else pd.DataFrame()
     if len(cells) or progress != before:
-        with job.workspace.transaction() as transaction:
+        with run.workspace.transaction() as transaction:
             progress.save(transaction)
             if len(cells):
                 history.record(transaction, Change("import", _described(cells)), cells)
@@ -77,13 +77,13 @@ def _merge(job: Job, history: History, batches: list[Batch]) -> None:
 
 
 def _accepted(
-    job: Job, history: History, prices: pd.DataFrame, batch: Batch, known: Progress
+    run: Run, history: History, prices: pd.DataFrame, batch: Batch, known: Progress
 ) -> tuple[pd.DataFrame, bool]:
     """The changes that a batch may make, and whether that is all of them."""
-    rows = checked_prices(batch.prices, job.settings.forecast.drivers)
-    rows = history.after_edits(rows.assign(ds=rows["ds"].dt.normalize()), revive=bool(job.files) or job.sample)
+    rows = checked_prices(batch.prices, run.settings.forecast.drivers)
+    rows = history.after_edits(rows.assign(ds=rows["ds"].dt.normalize()), revive=bool(run.files) or run.sample)
     cells = differences(prices, rows)
-    if job.accept_units or job.sample:
+    if run.accept_units or run.sample:
         return cells, True
     factors = in_another_unit(prices, rows, cells)
     doubts = {name: f"about {factor:.4g} times the stored ones" for name, factor in factors.items()}
@@ -97,9 +97,9 @@ def _accepted(
         f"The prices of {listed(doubts)} look like another unit ({next(iter(doubts.values()))}) and were not "
         "imported. Correct them at the source, or if they are right, run again with --accept-units."
     )
-    if job.files:
+    if run.files:
         raise InputError(f"{batch.source}: {cause}")
-    job.failures.append(Failure(batch.source, cause))
+    run.failures.append(Failure(batch.source, cause))
     return cells[~cells["unique_id"].isin(doubts)], False
 
 
@@ -111,9 +111,9 @@ def _described(cells: pd.DataFrame) -> str:
     )
 
 
-def _require(has_prices: bool, job: Job) -> None:
+def _require(has_prices: bool, run: Run) -> None:
     if has_prices:
         return
-    if job.failures:
-        raise StaplecastError(job.failed("There are no prices to forecast yet."))
+    if run.failures:
+        raise StaplecastError(run.failed("There are no prices to forecast yet."))
     raise InputError("There are no prices to forecast yet. Name a file, or check what the sources ask for.")

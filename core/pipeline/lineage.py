@@ -10,11 +10,11 @@ import pandas as pd
 
 from ..feeds.files import files_at
 from ..settings.forecast import ForecastSettings
-from ..stages import tuning_key
 from ..store.files import digest, file_digest
 from ..store.history import cells_file, read_journal, renames, standing
 from ..store.published import Record, table_file
-from .job import Job
+from .run import Run
+from .stages import tuning_key
 
 _REWRITTEN = 30  # prices added or revised before a series' search, beyond which it was a search on other data
 
@@ -30,44 +30,44 @@ def inputs_key(prices: pd.DataFrame, settings: ForecastSettings) -> str:
     return digest(prices, drivers, deciding(settings), _program())
 
 
-def run_name(job: Job, prices: pd.DataFrame) -> str:
+def run_name(run: Run, prices: pd.DataFrame) -> str:
     """Runs with one name give the same numbers, so each reuses the stages that another has finished."""
-    key, record = inputs_key(prices, job.settings.forecast), Record.load(job.workspace)
-    if job.refresh and record and record.inputs == key:
+    key, record = inputs_key(prices, run.settings.forecast), Record.load(run.workspace)
+    if run.refresh and record and record.inputs == key:
         return record.run
-    if parent := parent_of(job):
-        key = digest(key, parent.run, job.settings.refresh.retune_after_days)
+    if parent := parent_of(run):
+        key = digest(key, parent.run, run.settings.refresh.retune_after_days)
     return f"{prices['ds'].max().date()}-{key}"
 
 
-def parent_of(job: Job) -> Record | None:
+def parent_of(run: Run) -> Record | None:
     """The publication whose models a refresh carries forward, if they still hold."""
-    record = Record.load(job.workspace)
-    if not job.refresh or record is None or record.tuning != tuning_key(job.settings.forecast):
+    record = Record.load(run.workspace)
+    if not run.refresh or record is None or record.tuning != tuning_key(run.settings.forecast):
         return None
-    journal = read_journal(job.workspace)
+    journal = read_journal(run.workspace)
     undone = [change.undoes for change in journal[record.change :] if change.undoes]
     learnt_from_undone = any(number <= record.change and journal[number - 1].kind == "import" for number in undone)
     return None if learnt_from_undone else record
 
 
-def inherited(job: Job, parent: Record, table: str, series: Collection[str]) -> pd.DataFrame:
+def inherited(run: Run, parent: Record, table: str, series: Collection[str]) -> pd.DataFrame:
     """A published table of the tuned models, under today's names, for the series that remain and the pooled models."""
-    rows = job.workspace.table(table_file(table))
-    for number, change in renames(read_journal(job.workspace)).items():
+    rows = run.workspace.table(table_file(table))
+    for number, change in renames(read_journal(run.workspace)).items():
         names = rows["unique_id"]
         if number > parent.change and not (names == change.new_name).any():
             rows["unique_id"] = names.mask(names == change.series, change.new_name)
     return rows[rows["unique_id"].isin([*series, ""])].reset_index(drop=True)
 
 
-def rewritten(job: Job, parent: Record, models: pd.DataFrame) -> list[str]:
+def rewritten(run: Run, parent: Record, models: pd.DataFrame) -> list[str]:
     """The series whose past has been filled in or replaced since their search."""
-    changes = standing(read_journal(job.workspace))
+    changes = standing(read_journal(run.workspace))
     numbers = [number for number, change in changes.items() if number > parent.change and change.kind == "import"]
     if not numbers:
         return []
-    cells = pd.concat([job.workspace.table(cells_file(number)) for number in numbers], ignore_index=True)
+    cells = pd.concat([run.workspace.table(cells_file(number)) for number in numbers], ignore_index=True)
     searched_on = models.groupby("unique_id")["searched_on"].max().reindex(cells["unique_id"]).to_numpy()
     counts = cells.loc[(cells["ds"] <= searched_on) & (cells["column"] == "y"), "unique_id"].value_counts()
     return sorted(counts.index[counts > _REWRITTEN])

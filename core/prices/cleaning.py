@@ -11,7 +11,7 @@ from ..arrays import Bools, Dates, Floats, Ints
 from ..errors import InputError, StaplecastWarning
 from ..text import listed
 from .calendars import Calendar, Daily, Monthly, detect_calendar
-from .slips import flag_slips, placeholder_zeros
+from .outliers import flag_slips, placeholder_zeros
 
 MAX_SPAN = 100_000
 MAX_SERIES = 100_000

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Dates
-from ..features.feasts import feast_dates
-from ..settings.forecast import Feast, ForecastSettings
+from ..features.holidays import holiday_dates
+from ..settings.forecast import ForecastSettings, Holiday
 from ..store.published import Published
 from .outlook import main_level, price_columns, rounded
 
@@ -32,8 +32,8 @@ def some_steps(table: pd.DataFrame, most: int) -> pd.DataFrame:
     return table[step - 1 == np.floor(np.rint((step - 1) / spacing) * spacing + 1e-9)]
 
 
-def feasts_between(settings: ForecastSettings, first: pd.Timestamp, last: pd.Timestamp) -> dict[Feast, Dates]:
-    dates = feast_dates(settings.country, settings.holidays, first.year, last.year)
+def feasts_between(settings: ForecastSettings, first: pd.Timestamp, last: pd.Timestamp) -> dict[Holiday, Dates]:
+    dates = holiday_dates(settings.country, settings.holidays, first.year, last.year)
     return {
         feast: days[(first.to_datetime64() <= days) & (days <= last.to_datetime64())] for feast, days in dates.items()
     }

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..evaluation.fits import POOL
 from ..store.published import Published
+from ..tuning.fits import POOL
 from .charts import some_steps
 from .language import Language
 from .outlook import levels_of, rounded

@@ -25,22 +25,22 @@ class Ants(Optimizer):
     revisits: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
-        self.nodes = [self._layer(i) for i in range(len(self.terrain.space))]
+        self.nodes = [self._layer(i) for i in range(len(self.context.space))]
         self.pheromone = [np.ones(len(layer)) for layer in self.nodes]
-        self.size = self.ants or self.terrain.population_size(100)
+        self.size = self.ants or self.context.population_size(100)
         self.q: float | None = None
         self.variances: list[float] = []
         """Of the ants' decoded choices in each iteration, summed over the layers."""
         self.agreed = False
         self.paths = self._walk()
-        for ant, point in enumerate(self.terrain.start[: self.size]):
+        for ant, point in enumerate(self.context.start[: self.size]):
             self.paths[ant] = [np.abs(layer - value).argmin() for layer, value in zip(self.nodes, point, strict=True)]
 
     def ask(self) -> Floats:
         return np.column_stack([layer[self.paths[:, i]] for i, layer in enumerate(self.nodes)])
 
     def tell(self, losses: Floats) -> None:
-        self.variances.append(float(self.terrain.space.decode(self.ask()).var(axis=0).sum()))
+        self.variances.append(float(self.context.space.decode(self.ask()).var(axis=0).sum()))
         self.agreed = not self.wander and bool((self.paths == self.paths[0]).all())
         best = self.paths[losses.argmin()]
         if np.isfinite(losses.min()):
@@ -57,17 +57,17 @@ class Ants(Optimizer):
         return self.agreed
 
     def _layer(self, i: int) -> Floats:
-        count, spread = self.terrain.space.counts[i], self.terrain.spread
+        count, spread = self.context.space.counts[i], self.context.spread
         if np.isfinite(count):
             return np.asarray((np.arange(count) + 0.5) / count)
         if spread is None:
             return np.linspace(0.0, 1.0, self.levels)
-        return np.asarray(np.clip(self.terrain.start[0, i] + spread * np.linspace(-2, 2, self.levels), 0.0, 1.0))
+        return np.asarray(np.clip(self.context.start[0, i] + spread * np.linspace(-2, 2, self.levels), 0.0, 1.0))
 
     def _walk(self) -> Ints:
         """Each ant picks a node in each layer by roulette (equation 11)."""
         astray = min(self.wander / len(self.nodes), 0.5)
-        draws = self.terrain.rng.random((len(self.nodes), self.size))
+        draws = self.context.rng.random((len(self.nodes), self.size))
         chances = [(1 - astray) * trail / trail.sum() + astray / len(trail) for trail in self.pheromone]
         return np.column_stack([p.cumsum()[:-1].searchsorted(u) for p, u in zip(chances, draws, strict=True)])
 

@@ -20,7 +20,7 @@ class Crow(Optimizer):
     """Iterations without a better best before the awareness is set anew."""
 
     def __post_init__(self) -> None:
-        self.positions = self.terrain.first_population(self.flock or self.terrain.population_size(30))
+        self.positions = self.context.first_population(self.flock or self.context.population_size(30))
         self.memory = self.positions.copy()
         self.memory_losses = np.full(len(self.memory), np.inf)
         self.stalled = 0
@@ -38,12 +38,12 @@ class Crow(Optimizer):
 
     def _fly(self) -> Floats:
         """Step 5: follow another crow or the best one to its hiding place, unless it notices."""
-        rng, count = self.terrain.rng, len(self.positions)
+        rng, count = self.context.rng, len(self.positions)
         others = (np.arange(count) + rng.integers(1, max(count, 2), count)) % count
         followed = np.where(rng.random(count) > 0.5, others, self.memory_losses.argmin())
         moved = self.positions + rng.random((count, 1)) * self.flight * (self.memory[followed] - self.positions)
         noticed = rng.random((count, 1)) < self.awareness
-        return np.where(noticed, self.terrain.sample(count), np.clip(moved, 0.0, 1.0))
+        return np.where(noticed, self.context.sample(count), np.clip(moved, 0.0, 1.0))
 
     def _best_over_worst(self, losses: Floats) -> float:
         """From 0 to 1, for negative losses such as an AIC too."""

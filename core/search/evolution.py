@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..kernels import kernel
+from ..compute.kernels import kernel
 from .optimizer import Optimizer
 
 
@@ -24,14 +24,14 @@ class Evolution(Optimizer):
     """It has converged once half of the children are within this share of the best one's loss."""
 
     def __post_init__(self) -> None:
-        terrain, n = self.terrain, len(self.terrain.space)
-        default_brood = terrain.population_size(self.pressure * (3 + n // 4))
+        context, n = self.context, len(self.context.space)
+        default_brood = context.population_size(self.pressure * (3 + n // 4))
         self.mu = self.parents or math.ceil(default_brood / self.pressure)
         self.brood = self.parents * self.pressure if self.parents else default_brood
         self.rates = (1 / math.sqrt(2 * n), self.own_rate or 1 / math.sqrt(2 * math.sqrt(n)))
-        self.genes = terrain.first_population(self.parents or self.brood)
-        low, high = self.first_steps if terrain.spread is None else (terrain.spread, terrain.spread)
-        self.steps: Floats = terrain.rng.uniform(low, high, self.genes.shape)
+        self.genes = context.first_population(self.parents or self.brood)
+        low, high = self.first_steps if context.spread is None else (context.spread, context.spread)
+        self.steps: Floats = context.rng.uniform(low, high, self.genes.shape)
         self.settled = False
 
     def ask(self) -> Floats:
@@ -40,11 +40,11 @@ class Evolution(Optimizer):
     def tell(self, losses: Floats) -> None:
         ranked = losses.argsort()
         # Among discrete candidates, equal losses only mean that many children were the same.
-        if self.tolerance is not None and len(losses) == self.brood and math.isinf(self.terrain.space.size):
+        if self.tolerance is not None and len(losses) == self.brood and math.isinf(self.context.space.size):
             best, middle = float(losses[ranked[0]]), float(losses[ranked[len(losses) // 2]])
             self.settled = middle - best <= self.tolerance * abs(best)
         survivors = ranked[: self.mu]  # comma selection: the parents are not among them
-        rng, n = self.terrain.rng, self.genes.shape[1]
+        rng, n = self.context.rng, self.genes.shape[1]
         draws, normals = rng.random((self.brood, n, 2)), rng.standard_normal((self.brood, 2 * n + 1))
         self.genes, self.steps = breed(self.genes, self.steps, survivors, draws, normals, *self.rates)
 

@@ -27,23 +27,23 @@ class Firefly(Optimizer):
     """Keep the random step wide enough to reach the next value of a discrete dimension."""
 
     def __post_init__(self) -> None:
-        self.positions = self.terrain.first_population(self.population or self.terrain.population_size(40))
-        self.alpha *= min(4 * (self.terrain.spread or 1.0), 1.0)
+        self.positions = self.context.first_population(self.population or self.context.population_size(40))
+        self.alpha *= min(4 * (self.context.spread or 1.0), 1.0)
 
     def ask(self) -> Floats:
         return self.positions
 
     def tell(self, losses: Floats) -> None:
-        space, brightest = self.terrain.space, losses.argmin()
+        space, brightest = self.context.space, losses.argmin()
         toward = self.positions[brightest] - self.positions
         squared_distance = ((self.span * toward) ** 2).sum(axis=1, keepdims=True)  # equation 5
         gamma = 1 / len(space) if self.gamma is None else self.gamma
         attraction = self.beta0 * np.exp(-gamma * squared_distance)  # equation 2
         width = np.maximum(self.alpha / self.span, 2 / space.counts if self.whole_steps else 0.0)
-        step = attraction * toward + width * (self.terrain.rng.random(toward.shape) - 0.5)  # equation 4
+        step = attraction * toward + width * (self.context.rng.random(toward.shape) - 0.5)  # equation 4
         if np.isfinite(losses[brightest]):
             step[brightest] = 0.0
             self.positions = np.clip(self.positions + step, 0.0, 1.0)
             self.alpha *= self.shrink
         else:  # all are dark, so none can lead
-            self.positions = self.terrain.sample(len(losses))
+            self.positions = self.context.sample(len(losses))

@@ -18,11 +18,11 @@ class Grid(Optimizer):
     generations: int | None = 1
 
     def __post_init__(self) -> None:
-        space, budget = self.terrain.space, self.terrain.budget
+        space, budget = self.context.space, self.context.budget
         if space.size <= budget:
             self.levels = [int(count) for count in space.counts]
         elif len(space) <= MOST_DIMENSIONS:
-            self.levels = _finest(space.counts, budget - len(self.terrain.start))
+            self.levels = _finest(space.counts, budget - len(self.context.start))
         else:
             raise InputError(
                 f"a grid cannot search {len(space)} values at once: just three levels of each would take "

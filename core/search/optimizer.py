@@ -12,7 +12,7 @@ from .space import Space
 
 
 @dataclass(frozen=True)
-class Terrain:
+class SearchContext:
     """All that an optimizer knows of a problem. It never sees the loss function."""
 
     space: Space
@@ -42,9 +42,9 @@ class Terrain:
 
 @dataclass
 class Optimizer(ABC):
-    """Proposes points of the unit cube and hears their losses. The fields after `terrain` are its settings."""
+    """Proposes points of the unit cube and hears their losses. The fields after `context` are its settings."""
 
-    terrain: Terrain
+    context: SearchContext
     generations: int | None = None
     """The runner stops after this many, the first population included. By default, when nothing new is left."""
     patience: int | None = None
@@ -66,5 +66,5 @@ class Optimizer(ABC):
         return False
 
 
-Search = Callable[[Terrain], Optimizer]
+Search = Callable[[SearchContext], Optimizer]
 """An optimizer's class, or `functools.partial` of it with other settings."""

@@ -9,7 +9,7 @@ from .optimizer import Optimizer
 @dataclass
 class Random(Optimizer):
     def ask(self) -> Floats:
-        return self.terrain.sample(self.terrain.population_size(500))
+        return self.context.sample(self.context.population_size(500))
 
     def tell(self, losses: Floats) -> None:
         """Random draws learn nothing."""

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats
-from ..parallel import cores, fan_out
-from .optimizer import Optimizer, Search, Terrain
+from ..compute.parallel import cores, fan_out
+from .optimizer import Optimizer, Search, SearchContext
 from .problem import Outcome, Problem, Trial
 from .registry import search_named
 
@@ -30,10 +30,10 @@ def run_search(problem: Problem, search: str | Search, *, seed: int, n_jobs: int
     return Outcome(run.best, run.loss, run.evaluations, run.trials, run.failure)
 
 
-def _terrain(problem: Problem, seed: int) -> Terrain:
+def _terrain(problem: Problem, seed: int) -> SearchContext:
     start = problem.space.encode(np.empty((0, len(problem.space))) if problem.start is None else problem.start)
     spread = problem.spread if len(start) else None
-    return Terrain(problem.space, problem.budget, np.random.default_rng(seed), start, spread)
+    return SearchContext(problem.space, problem.budget, np.random.default_rng(seed), start, spread)
 
 
 class _Run:

@@ -9,7 +9,7 @@ from .section import AnchoredPath, Section
 
 MAX_HORIZON = 1000
 Effort = Literal["quick", "normal", "thorough"]
-Feast = Literal["idul_fitri", "idul_adha", "christmas", "new_year"]
+Holiday = Literal["idul_fitri", "idul_adha", "christmas", "new_year"]
 
 
 class ForecastSettings(Section):
@@ -21,7 +21,7 @@ class ForecastSettings(Section):
     effort: Effort = "normal"
     country: str | None = "ID"
     """Whose holidays apply. None, or an empty text, means none."""
-    holidays: dict[Feast, tuple[date, ...]] = Field(default_factory=dict)
+    holidays: dict[Holiday, tuple[date, ...]] = Field(default_factory=dict)
     """Dates that replace the country's own, each in its year."""
     drivers: tuple[str, ...] = ()
     """Further columns of the price table that may help to predict it."""

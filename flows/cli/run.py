@@ -12,7 +12,7 @@ from staplecast.flows.cli.read import read_flags
 from staplecast.flows.cli.report import report_flags
 
 if TYPE_CHECKING:
-    from staplecast.core.pipeline.job import Job
+    from staplecast.core.pipeline.run import Run
 
 OptionalFiles = Annotated[
     list[Path] | None,
@@ -35,10 +35,10 @@ def refresh(options: Options, files: OptionalFiles = None, accept_units: AcceptU
 
 
 def _start(options: Options, files: list[Path], *, refresh: bool, accept_units: bool) -> None:
-    from staplecast.core.pipeline.job import Job, PartialFailureError
+    from staplecast.core.pipeline.run import PartialFailureError, Run
 
-    job = Job(options.load(), files, refresh=refresh)
-    _fail_early(job)
+    run = Run(options.load(), files, refresh=refresh)
+    _fail_early(run)
 
     from staplecast.flows.daily_refresh import daily_refresh
     from staplecast.flows.run_all import run_all
@@ -48,35 +48,35 @@ def _start(options: Options, files: list[Path], *, refresh: bool, accept_units: 
         with any_server():
             (daily_refresh if refresh else run_all)(files, options.config, options.overrides, accept_units)
     except PartialFailureError:
-        _show(job)
+        _show(run)
         raise
-    _show(job)
+    _show(run)
 
 
-def _fail_early(job: "Job") -> None:
+def _fail_early(run: "Run") -> None:
     """Find the common mistakes before the wait for Prefect's server."""
+    from staplecast.core.pipeline.stages import tuning_key
     from staplecast.core.prices.reading import read_tables
-    from staplecast.core.stages import tuning_key
     from staplecast.core.store.workspace import MARKER, open_workspace
 
-    if job.workspace.has(MARKER):
-        with open_workspace(job.workspace.root):
+    if run.workspace.has(MARKER):
+        with open_workspace(run.workspace.root):
             pass
-    sizes = [file.stat().st_size for file in job.files if file.is_file()]
-    if job.files and sum(sizes) < _SMALL_FILES and not any(file.is_dir() or "*" in str(file) for file in job.files):
+    sizes = [file.stat().st_size for file in run.files if file.is_file()]
+    if run.files and sum(sizes) < _SMALL_FILES and not any(file.is_dir() or "*" in str(file) for file in run.files):
         with warnings.catch_warnings(action="ignore"):  # the run gives them
-            read_tables(job.files, job.settings.read, job.settings.forecast.drivers)
-    tuning_key(job.settings.forecast)
+            read_tables(run.files, run.settings.read, run.settings.forecast.drivers)
+    tuning_key(run.settings.forecast)
 
 
-def _show(job: "Job") -> None:
+def _show(run: "Run") -> None:
     from staplecast.core.pipeline.alerts import in_brief
     from staplecast.core.report import PAGE
     from staplecast.core.store.published import table_file
     from staplecast.flows.cli.tables import print_summary
 
-    print_summary(job.workspace.table(table_file("summary")))
-    for line in in_brief(job.workspace.table(table_file("alerts")).query("kind != 'source'")):
+    print_summary(run.workspace.table(table_file("summary")))
+    for line in in_brief(run.workspace.table(table_file("alerts")).query("kind != 'source'")):
         say(f"Alert: {line}")
-    say(f"The {'synthetic sample' if job.sample else 'history'} and its forecasts are in {job.workspace.root}")
-    say(f"Open the report: {job.workspace.root / PAGE}")
+    say(f"The {'synthetic sample' if run.sample else 'history'} and its forecasts are in {run.workspace.root}")
+    say(f"Open the report: {run.workspace.root / PAGE}")

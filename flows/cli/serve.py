@@ -27,7 +27,7 @@ def serve(
     from prefect.schedules import Cron
     from prefect.types.entrypoint import EntrypointType
 
-    from staplecast.core.stages import tuning_key
+    from staplecast.core.pipeline.stages import tuning_key
     from staplecast.core.store.files import digest
     from staplecast.flows.daily_refresh import daily_refresh
     from staplecast.flows.server import lasting_server

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from staplecast.core.evaluation.ensemble import blend
-from staplecast.core.evaluation.intervals import bounds
-from staplecast.core.evaluation.ledger import Ledger
-from staplecast.core.evaluation.spikes import spike_chances
+from staplecast.core.backtest.ledger import Ledger
+from staplecast.core.ensemble.intervals import bounds
+from staplecast.core.ensemble.spikes import spike_chances
+from staplecast.core.ensemble.weights import blend
 
 from ..synthetic import market, panel_of, table, walk
 

@@ -5,8 +5,8 @@ from scipy import stats
 from sklearn import metrics as reference
 
 from staplecast.core.evaluation import metrics
-from staplecast.core.evaluation.drift import drifted
 from staplecast.core.evaluation.significance import diebold_mariano
+from staplecast.core.tuning.drift import drifted
 
 from ..synthetic import panel_of, table, walk
 

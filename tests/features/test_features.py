@@ -6,7 +6,7 @@ import pytest
 
 from staplecast.core import InputError
 from staplecast.core.features.drivers import join_drivers
-from staplecast.core.features.feasts import feast_dates
+from staplecast.core.features.holidays import holiday_dates
 from staplecast.core.models.direct import SIGNED, everywhere, inputs, names_of, unit
 
 from ..synthetic import market, panel_of, table, walk
@@ -38,7 +38,7 @@ def expected_change(panel, curve, row, step):
 
 def test_the_run_up_to_idul_fitri_is_expected_on_its_moving_date():
     dates = pd.date_range("2019-01-01", "2025-03-15")
-    feasts = feast_dates("ID", {}, 2019, 2025)["idul_fitri"]
+    feasts = holiday_dates("ID", {}, 2019, 2025)["idul_fitri"]
     days = np.abs(np.subtract.outer(dates.to_numpy().astype("datetime64[D]"), feasts).astype(int)).min(axis=1)
     panel = panel_of(table(1000 * np.exp(0.2 * np.maximum(1 - days / 16, 0)), dates=dates), horizon=16)
     assert expected_change(panel, "curve_feast", len(panel) - 1, 16) == pytest.approx(0.2, abs=0.03)
@@ -53,12 +53,12 @@ def test_the_yearly_season_of_a_monthly_series_is_expected_without_its_trend():
 
 
 def test_feasts_follow_the_country_and_an_override_replaces_its_year():
-    feasts = feast_dates("ID", {"idul_fitri": [date(2025, 3, 30)]}, 2024, 2025)
+    feasts = holiday_dates("ID", {"idul_fitri": [date(2025, 3, 30)]}, 2024, 2025)
     assert feasts["idul_fitri"].tolist() == [date(2024, 4, 10), date(2025, 3, 30)]
     assert feasts["christmas"].tolist() == [date(2024, 12, 25), date(2025, 12, 25)]
-    assert len(feast_dates("DE", {}, 2024, 2025)["idul_fitri"]) == 0
+    assert len(holiday_dates("DE", {}, 2024, 2025)["idul_fitri"]) == 0
     with pytest.raises(InputError, match="country 'XQ'"):
-        feast_dates("XQ", {}, 2024, 2025)
+        holiday_dates("XQ", {}, 2024, 2025)
 
 
 def test_a_series_sees_the_moves_of_the_one_it_has_moved_with():

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from staplecast.core.feeds.batch import Errand
+from staplecast.core.feeds.batch import FetchContext
 from staplecast.core.feeds.sources import fetch_all
 from staplecast.core.settings import Settings
 from staplecast.core.store.progress import Progress
@@ -36,7 +36,7 @@ def fetch(tmp_path):
     """All that one source yields."""
 
     def fetch(source, today=date(2025, 3, 12), progress=None):
-        errand = Errand(today, progress or Progress(), tmp_path / "spool")
-        return list(fetch_all(Settings.checked({"sources": [source]}).sources, errand))
+        context = FetchContext(today, progress or Progress(), tmp_path / "spool")
+        return list(fetch_all(Settings.checked({"sources": [source]}).sources, context))
 
     return fetch

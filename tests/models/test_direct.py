@@ -5,7 +5,6 @@ import pytest
 from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.linear_model import QuantileRegressor
 
-from staplecast.core.evaluation.fits import Searcher
 from staplecast.core.features.scaling import plain_series
 from staplecast.core.models import network
 from staplecast.core.models.boosted import Boosted
@@ -13,6 +12,7 @@ from staplecast.core.models.forest import plain_forest, predict_forest
 from staplecast.core.models.linear import Linear
 from staplecast.core.models.naive import SeasonalNaive
 from staplecast.core.models.pooled_linear import PooledLinear, least_absolute
+from staplecast.core.tuning.fits import Searcher
 
 from ..synthetic import market, panel_of
 

@@ -5,10 +5,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from staplecast.core.pipeline import steps
+from staplecast.core.pipeline import checkpoints
 from staplecast.core.pipeline.intake import take_in
-from staplecast.core.pipeline.job import Job
 from staplecast.core.pipeline.publish import publish
+from staplecast.core.pipeline.run import Run
 from staplecast.core.settings import Settings
 
 CHEAP = {"models": ["naive", "theta"], "horizon": 3, "effort": "quick", "country": "", "n_jobs": 1}
@@ -22,31 +22,37 @@ def market(days=160, names=("Eggs", "Rice", "Sugar")):
     return prices.melt("ds", var_name="unique_id", value_name="y")[["unique_id", "ds", "y"]]
 
 
-def job_in(folder, prices=None, *, afresh=False, today=None, accept_units=False, **settings):
-    """A job on the workspace `folder / "ws"`. With `prices`, it takes them as a file, on the day of the last."""
+def run_in(folder, prices=None, *, afresh=False, today=None, accept_units=False, **settings):
+    """A run on the workspace `folder / "ws"`. With `prices`, it takes them as a file, on the day of the last."""
     files = []
     if prices is not None:
         files, today = [folder / "given.parquet"], today or prices["ds"].max().date()
         prices.to_parquet(files[0], index=False)
     settings = Settings.checked({"workspace": "ws", "forecast": CHEAP} | settings, folder=folder)
-    return Job(settings, files, refresh=not afresh, today=today or date(2025, 3, 12), accept_units=accept_units)
+    return Run(settings, files, refresh=not afresh, today=today or date(2025, 3, 12), accept_units=accept_units)
 
 
 def imported(folder, prices=None, **options):
     """The history after the intake alone."""
-    job = job_in(folder, prices, **options)
-    with job.running():
-        return take_in(job)
+    run = run_in(folder, prices, **options)
+    with run.running():
+        return take_in(run)
 
 
 def published(folder, prices=None, **options):
     """The workspace after every step."""
-    job = job_in(folder, prices, **options)
-    with job.running():
-        path = steps.ingest(job)
-        for step in (steps.normalize, steps.lag_window, steps.optimize, steps.evaluate, publish):
-            path = step(job, path)
-    return job.workspace
+    run = run_in(folder, prices, **options)
+    with run.running():
+        path = checkpoints.ingest(run)
+        for step in (
+            checkpoints.normalize,
+            checkpoints.lag_window,
+            checkpoints.optimize,
+            checkpoints.evaluate,
+            publish,
+        ):
+            path = step(run, path)
+    return run.workspace
 
 
 def fingerprint(root):

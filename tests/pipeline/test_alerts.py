@@ -6,15 +6,15 @@ import pytest
 from staplecast.core.feeds.batch import Failure
 from staplecast.core.pipeline.alerts import find_alerts, in_brief
 
-from .runs import job_in, market
+from .runs import market, run_in
 
 
 def alerts_on(folder, today, calendar="daily:1111100", last="2025-03-06", chances=(), failures=()):
-    job = job_in(folder, market(1), today=today)
-    job.failures += failures
+    run = run_in(folder, market(1), today=today)
+    run.failures += failures
     quality = pd.DataFrame({"unique_id": ["Rice"], "calendar": calendar, "last_ds": pd.Timestamp(last)})
     summary = pd.DataFrame({"spike_chance": chances, "spike_threshold": 0.1, "ds": pd.Timestamp("2025-03-20")})
-    return find_alerts(job, summary.assign(unique_id=summary.index.astype(str)), quality)
+    return find_alerts(run, summary.assign(unique_id=summary.index.astype(str)), quality)
 
 
 @pytest.mark.parametrize(

@@ -5,12 +5,12 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from staplecast.core.errors import InputError, StaplecastError
-from staplecast.core.pipeline.job import PartialFailureError
+from staplecast.core.pipeline.run import PartialFailureError
 from staplecast.core.store import edits
 from staplecast.core.store.workspace import open_workspace
 
 from ..feeds.mocks import Pihps, Reply, Siskaperbapo, serving
-from .runs import CHEAP, fingerprint, imported, job_in, market
+from .runs import CHEAP, fingerprint, imported, market, run_in
 
 
 @pytest.fixture
@@ -160,5 +160,5 @@ def test_the_sample_never_enters_a_real_history(tmp_path):
 
 def test_a_refresh_with_no_source_and_no_history_says_what_to_set_up(tmp_path):
     with pytest.raises(InputError, match="staplecast init"):
-        job_in(tmp_path)
+        run_in(tmp_path)
     assert list(tmp_path.iterdir()) == []

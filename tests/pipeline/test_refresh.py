@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from staplecast.core import stages
-from staplecast.core.pipeline.job import PartialFailureError
+from staplecast.core.pipeline import stages
+from staplecast.core.pipeline.run import PartialFailureError
 from staplecast.core.store import edits
 from staplecast.core.store.published import load_published
 

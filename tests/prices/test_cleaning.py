@@ -4,7 +4,7 @@ import pytest
 
 from staplecast.core import InputError, StaplecastWarning
 from staplecast.core.prices.cleaning import clean_prices
-from staplecast.core.prices.slips import flag_slips
+from staplecast.core.prices.outliers import flag_slips
 from staplecast.core.prices.table import checked_prices
 
 from ..synthetic import table, walk

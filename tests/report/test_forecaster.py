@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from staplecast.core import Forecaster, InputError, StaplecastError, StaplecastWarning, stages
+from staplecast.core import Forecaster, InputError, StaplecastError, StaplecastWarning
+from staplecast.core.pipeline import stages
 
 from ..pipeline.runs import market
 from .conftest import SCRIPT

@@ -7,15 +7,15 @@ from staplecast.core.search.ants import Ants
 from staplecast.core.search.crow import Crow
 from staplecast.core.search.evolution import Evolution, breed
 from staplecast.core.search.firefly import Firefly
-from staplecast.core.search.optimizer import Terrain
+from staplecast.core.search.optimizer import SearchContext
 from staplecast.core.search.space import Choice, Integer, Real, Space
 
 SQUARE = Space(Real("x", 0, 1), Real("y", 0, 1))
 ORDERS = Space(Integer("p", 0, 7), Integer("q", 0, 7))
 
 
-def terrain(space=SQUARE, start=()):
-    return Terrain(space, 1000, np.random.default_rng(0), np.reshape(start, (-1, len(space))))
+def context(space=SQUARE, start=()):
+    return SearchContext(space, 1000, np.random.default_rng(0), np.reshape(start, (-1, len(space))))
 
 
 def along(moves, directions):
@@ -26,20 +26,20 @@ def along(moves, directions):
 
 @pytest.mark.parametrize(("awareness", "share"), [(0.0, 0.5), (0.4, 0.3), (1.0, 0.0)])
 def test_half_of_the_unnoticed_crows_follow_the_best_one(awareness, share):
-    crows = Crow(terrain(), flock=2000, flight=1.0, awareness=awareness)
+    crows = Crow(context(), flock=2000, flight=1.0, awareness=awareness)
     before = crows.ask()
     crows.tell(np.arange(2000.0))
     assert along(crows.ask() - before, before[0] - before).mean() == pytest.approx(share, abs=0.03)
 
 
 def test_a_long_flight_carries_a_crow_past_the_hiding_place():
-    crows = Crow(terrain(start=[[0.5, 0.5]] + [[0.4, 0.5]] * 999), flock=1000, flight=2.5, awareness=0.0)
+    crows = Crow(context(start=[[0.5, 0.5]] + [[0.4, 0.5]] * 999), flock=1000, flight=2.5, awareness=0.0)
     crows.tell(np.arange(1000.0))
     assert crows.ask()[:, 0].max() == pytest.approx(0.4 + 2.5 * 0.1, abs=0.005)
 
 
 def test_a_crow_remembers_only_a_better_place():
-    crows = Crow(terrain(), flock=2, awareness=1.0)
+    crows = Crow(context(), flock=2, awareness=1.0)
     first = crows.ask()
     crows.tell(np.array([2.0, 2.0]))
     second = crows.ask()
@@ -48,7 +48,7 @@ def test_a_crow_remembers_only_a_better_place():
 
 
 def test_awareness_changes_after_ten_iterations_without_a_better_best():
-    crows, seen = Crow(terrain(), flock=3), []
+    crows, seen = Crow(context(), flock=3), []
     for _ in range(11):
         crows.tell(np.array([1.0, 2.0, 4.0]))
         seen.append(crows.awareness)
@@ -56,7 +56,7 @@ def test_awareness_changes_after_ten_iterations_without_a_better_best():
 
 
 def test_fireflies_move_by_equation_4_and_the_brightest_stays():
-    flies = Firefly(terrain(), population=20, alpha=0.0, beta0=0.7, gamma=1.0, span=2.0)
+    flies = Firefly(context(), population=20, alpha=0.0, beta0=0.7, gamma=1.0, span=2.0)
     before = 2 * flies.ask()
     flies.tell(np.abs(np.arange(20.0) - 4))
     toward = before[4] - before
@@ -65,7 +65,7 @@ def test_fireflies_move_by_equation_4_and_the_brightest_stays():
 
 
 def test_the_random_step_of_a_firefly_shrinks_and_spares_the_brightest():
-    flies = Firefly(terrain(), population=500, alpha=0.1, shrink=0.5, beta0=0.0)
+    flies = Firefly(context(), population=500, alpha=0.1, shrink=0.5, beta0=0.0)
     for widest in (0.05, 0.025):
         before = flies.ask()
         flies.tell(np.arange(500.0))
@@ -75,7 +75,7 @@ def test_the_random_step_of_a_firefly_shrinks_and_spares_the_brightest():
 
 def test_published_fireflies_barely_change_their_order_and_mended_ones_do():
     def share_moved(**settings):
-        flies = Firefly(terrain(ORDERS), population=200, **settings)
+        flies = Firefly(context(ORDERS), population=200, **settings)
         before = ORDERS.decode(flies.ask())
         flies.tell(np.arange(200.0))
         return (ORDERS.decode(flies.ask()) != before).any(axis=1).mean()
@@ -95,7 +95,7 @@ def test_steps_mutate_first_and_then_move_the_mean_of_two_parents_drawn_for_each
 
 
 def test_parents_have_seven_children_each_and_never_survive_them():
-    strategy = Evolution(terrain(start=[[0.1, 0.1]] * 3), parents=3, first_steps=(1e-9, 1e-9))
+    strategy = Evolution(context(start=[[0.1, 0.1]] * 3), parents=3, first_steps=(1e-9, 1e-9))
     strategy.tell(np.zeros(3))
     assert strategy.ask().shape == (21, 2)
     strategy.ask()[:3] = 0.9
@@ -104,7 +104,7 @@ def test_parents_have_seven_children_each_and_never_survive_them():
 
 
 def published_ants():
-    return Ants(terrain(Space(Choice("w", (1, 2, 3, 4)))), ants=100, evaporation=0.9, wander=0.0, elitist=False)
+    return Ants(context(Space(Choice("w", (1, 2, 3, 4)))), ants=100, evaporation=0.9, wander=0.0, elitist=False)
 
 
 def test_pheromone_evaporates_and_only_the_best_ants_lay_more():

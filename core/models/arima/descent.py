@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...kernels import kernel, summing_kernel
+from ...compute.kernels import kernel, summing_kernel
 from .likelihood import innovations
 
 _NUDGE = 1e-6  # the step of the numerical derivatives

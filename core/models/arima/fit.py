@@ -51,14 +51,14 @@ class Estimate:
         first = max(self.order.lost, 1)
         return np.append(np.full(first, np.nan), self.forecast(y, np.arange(first - 1, len(y) - 1), 1))
 
-    def scored(self, y: Floats) -> "Fit":
+    def scored(self, y: Floats) -> "ArimaFit":
         """With its exact likelihood on `y`, at the best variance."""
         w = self.order.difference(y)
         errors = np.zeros(len(w))
         log_determinant = innovations(w, self.coefficients, self.order.shape, errors, np.zeros((0, 0)))
         variance = max(float(errors @ errors) / len(w), _LEAST_SPREAD**2)
         log_likelihood = -0.5 * (len(w) * (math.log(2 * math.pi * variance) + 1) + log_determinant)
-        return Fit(self.order, self.coefficients, errors, variance, log_likelihood)
+        return ArimaFit(self.order, self.coefficients, errors, variance, log_likelihood)
 
     def clear_of_unit_circle(self) -> bool:
         """Roots near it make forecasts erratic. The seasonal MA is exempt: there, one only means a fixed season."""
@@ -66,7 +66,7 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Fit(Estimate):
+class ArimaFit(Estimate):
     residuals: Floats
     """The one-step errors of the differenced series, each scaled to the variance of a shock."""
     variance: float
@@ -83,7 +83,7 @@ class Fit(Estimate):
         return self.aic + 2 * count * (count + 1) / max(len(self.residuals) - count - 1, 0.1)
 
 
-def fit_arima(y: Floats, order: Order, *, quick: bool = False, start: Floats | None = None) -> Fit:
+def fit_arima(y: Floats, order: Order, *, quick: bool = False, start: Floats | None = None) -> ArimaFit:
     """Maximise the exact likelihood. The result depends only on the arguments.
 
     `quick` tries fewer starts and stops sooner, which is enough to rank orders. With `start`, the

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...kernels import kernel, summing_kernel
+from ...compute.kernels import kernel, summing_kernel
 
 _STEADY = 1e-10  # the gain is final once the error's variance is this close to the shock's
 

@@ -13,7 +13,7 @@ from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.stattools import adfuller
 
 from ...arrays import Floats
-from ..arima.fit import Fit
+from ..arima.fit import ArimaFit
 from .procedure import Analysis, Candidate, box_jenkins
 
 _LONG_LAG = 12
@@ -66,7 +66,7 @@ def described(candidate: Candidate) -> dict[str, Any]:
     }
 
 
-def _standard_errors(fit: Fit, y: Floats) -> Floats:
+def _standard_errors(fit: ArimaFit, y: Floats) -> Floats:
     """At our estimate, with the shock as the unit so that the result is the same in any currency."""
     order, shift = fit.order, int(fit.order.constant)  # statsmodels puts the mean first
     units = np.append(np.ones(order.p + order.q), [math.sqrt(fit.variance)] * shift)
@@ -87,7 +87,7 @@ def _unit_root(y: Floats, d: int) -> dict[str, Any]:
     return {"d": d, "statistic": _number(test.statistic), "p": _number(test.pvalue), "lags": int(test.lags)}
 
 
-def _residual_tests(fit: Fit) -> list[dict[str, Any]]:
+def _residual_tests(fit: ArimaFit) -> list[dict[str, Any]]:
     """Ljung-Box at lag 1, as the thesis reports it, and at a long lag with the fitted terms allowed for."""
     tests = []
     for lag, terms in ((1, 0), (_LONG_LAG, fit.order.p + fit.order.q)):

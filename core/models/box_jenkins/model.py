@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Floats
 from ...features.series import Series
 from ...search.problem import Tuner
-from ..arima.fit import Estimate, Fit
+from ..arima.fit import ArimaFit, Estimate
 from ..arima.model import MOST_STEPS, Arima, as_params
 from ..base import Params
 from .procedure import MIN_STEPS, box_jenkins
@@ -26,7 +26,7 @@ class BoxJenkins(Arima):
         return as_params([analysis.chosen.fit])
 
 
-def least_squares_errors(fit: Fit, y: Floats) -> Floats:
+def least_squares_errors(fit: ArimaFit, y: Floats) -> Floats:
     """Standard errors from the residuals' slopes: close to statsmodels', without the second that its import takes."""
     nudged = [Estimate(fit.order, row).scored(y) for row in fit.coefficients + _NUDGE * np.eye(fit.order.size)]
     if not all(math.isfinite(each.aic) for each in nudged):  # on the very edge of stationarity

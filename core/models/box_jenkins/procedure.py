@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from ..arima.fit import Fit, fit_arima
+from ..arima.fit import ArimaFit, fit_arima
 from ..arima.order import Order
 from ..arima.stationarity import ADF_5_PER_CENT, adf_statistic
 from .identify import Correlations
@@ -14,13 +14,13 @@ from .identify import Correlations
 MIN_STEPS = 24
 _CRITICAL_T = 1.96
 _DECISIVE_AIC = 10.0  # a model this far behind is no rival, however sound
-StandardErrors = Callable[[Fit, Floats], Floats]
+StandardErrors = Callable[[ArimaFit, Floats], Floats]
 """From a fit and its series, one for each coefficient."""
 
 
 @dataclass(frozen=True)
 class Candidate:
-    fit: Fit
+    fit: ArimaFit
     standard_errors: Floats
     sources: list[str]
 

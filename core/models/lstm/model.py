@@ -11,8 +11,8 @@ from ...search.problem import Problem, Tuner
 from ...search.space import Choice, Space
 from ..base import Model, Params
 from ..outcomes import changes_after
-from .lesson import Lesson
 from .network import Network
+from .training_set import TrainingSet
 
 _CANDIDATES = 4
 _EPOCHS = 16
@@ -72,13 +72,13 @@ class Lstm(Model):
         channels = np.column_stack([self._surprises(series, params), distance / np.sqrt(_LEVEL_WINDOW)])
         return np.asarray(np.arcsinh(channels / series.scale[:, None]))
 
-    def _lesson(self, past: Series, params: Params) -> Lesson:
+    def _lesson(self, past: Series, params: Params) -> TrainingSet:
         steps = np.array(params["steps"])
         origins = np.arange(max(len(past) - _MOST_STEPS, past.season), len(past))
         missed = changes_after(past, origins, steps)
         missed -= self._baseline(past, params, origins, steps[-1])[:, steps - 1]
         targets = np.ascontiguousarray(missed / (np.sqrt(steps) * past.scale[origins, None]))
-        return Lesson(self._inputs(past, params)[origins], targets, steps, round(_EPOCHS * self.effort**0.5))
+        return TrainingSet(self._inputs(past, params)[origins], targets, steps, round(_EPOCHS * self.effort**0.5))
 
 
 def _network(params: Params) -> Network:
@@ -86,6 +86,6 @@ def _network(params: Params) -> Network:
     return Network(depth, units, lags, channels=2, outputs=len(params["steps"]))
 
 
-def _validation_errors(lesson: Lesson, names: list[str], params: Params, candidates: Floats) -> Floats:
+def _validation_errors(training_set: TrainingSet, names: list[str], params: Params, candidates: Floats) -> Floats:
     settings = [params | dict(zip(names, row, strict=True)) for row in candidates]
-    return np.array([lesson.walk_forward(_network(each), each["rate"]) for each in settings])
+    return np.array([training_set.walk_forward(_network(each), each["rate"]) for each in settings])

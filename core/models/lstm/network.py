@@ -84,8 +84,8 @@ class Trainer:
 
     def epoch(self, samples: Ints) -> None:
         shuffled = self.rng.permutation(samples).astype(np.int64)
-        lesson = self.network.plan, self.windows, self.targets, shuffled
-        train_epoch(self.weights, self.moments, self.updates, *lesson, self.batch, self.rate, self.bend)
+        training_set = self.network.plan, self.windows, self.targets, shuffled
+        train_epoch(self.weights, self.moments, self.updates, *training_set, self.batch, self.rate, self.bend)
         self.updates += math.ceil(len(samples) / self.batch)
 
     def errors(self, samples: Ints) -> Floats:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...kernels import kernel, summing_kernel
+from ...compute.kernels import kernel, summing_kernel
 
 _BETA1, _BETA2, _EPSILON = 0.9, 0.999, 1e-7  # Adam's
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..arrays import Dates
 from ..errors import InputError
-from ..settings.forecast import Feast
+from ..settings.forecast import Holiday
 
-_NAMES: dict[Feast, re.Pattern[str]] = {
+_NAMES: dict[Holiday, re.Pattern[str]] = {
     "idul_fitri": re.compile(r"Eid al-Fitr( \(estimated\))?"),
     "idul_adha": re.compile(r"Eid al-Adha( \(estimated\))?"),
     "christmas": re.compile(r"Christmas( Day)?"),
@@ -20,9 +20,9 @@ _NAMES: dict[Feast, re.Pattern[str]] = {
 }
 
 
-def feast_dates(
-    country: str | None, overrides: Mapping[Feast, Sequence[date]], first_year: int, last_year: int
-) -> dict[Feast, Dates]:
+def holiday_dates(
+    country: str | None, overrides: Mapping[Holiday, Sequence[date]], first_year: int, last_year: int
+) -> dict[Holiday, Dates]:
     """The first day of each feast in those years. An override replaces the country's date in its own year."""
     official = _official(country.upper(), first_year, min(last_year, 2100)) if country else ()
     feasts = {}

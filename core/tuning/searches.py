@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from ..backtest.schedule import Schedule
+from ..compute.parallel import seed_for
 from ..features.panel import Panel
 from ..features.series import Series
 from ..models.base import FitError, Model
-from ..models.registry import Entrant
-from ..parallel import seed_for
+from ..models.registry import ModelSpec
 from .fits import POOL, Fit, Searcher, basis_of, dumped, loaded, reason_for
-from .schedule import Schedule
 
 TRIAL_COLUMNS = {
     "unique_id": "str",
@@ -35,28 +35,28 @@ class TuningJob:
     start: int
     """The step of the series' first price."""
     horizon: int
-    plans: list[tuple[Entrant, Fit]]
+    plans: list[tuple[ModelSpec, Fit]]
     """Each fit is still to be made. One that already has `params` keeps its settings, and is only estimated."""
     seed: int
 
     @property
     def cost(self) -> float:
-        return sum(0.06 * entrant.effort for entrant, _ in self.plans if entrant.search)
+        return sum(0.06 * spec.effort for spec, _ in self.plans if spec.search)
 
     def run(self, n_jobs: int) -> tuple[list[Fit], pd.DataFrame]:
         fits: list[Fit] = []
         trials: list[tuple[object, ...]] = []
-        for entrant, plan in self.plans:
-            searcher = Searcher(entrant.search, seed_for(self.seed, plan.unique_id, plan.model), n_jobs)
+        for spec, plan in self.plans:
+            searcher = Searcher(spec.search, seed_for(self.seed, plan.unique_id, plan.model), n_jobs)
             try:
-                fits.append(self._tuned(entrant, plan, searcher))
+                fits.append(self._tuned(spec, plan, searcher))
             except Exception as error:
                 fits.append(replace(plan, params="", failure=reason_for(error)))
             trials += _logged(plan, searcher)
         return fits, trial_table(trials)
 
-    def _tuned(self, entrant: Entrant, plan: Fit, searcher: Searcher) -> Fit:
-        model = entrant.build(self.horizon)
+    def _tuned(self, spec: ModelSpec, plan: Fit, searcher: Searcher) -> Fit:
+        model = spec.build(self.horizon)
         assert isinstance(model, Model)
         if len(self.series) < model.min_steps:
             raise FitError(f"too short: it needs {model.min_steps} steps, and has {len(self.series)}")
@@ -85,7 +85,7 @@ def trial_table(rows: list[tuple[object, ...]]) -> pd.DataFrame:
 
 def plan_tuning(
     panel: Panel,
-    entrants: list[Entrant],
+    specs: list[ModelSpec],
     stored: dict[tuple[str, str], list[Fit]],
     retune: Collection[str],
     search: bool,
@@ -108,20 +108,20 @@ def plan_tuning(
             tested_from = since = schedule.first_origin(start)
             first_origins.append(since)
         plans = []
-        for entrant in (entrant for entrant in entrants if not entrant.pooled):
-            plan = Fit(name, code, entrant.name, entrant.search, basis, schedule.last, tested_from, since, since)
-            if not search and entrant.search:
-                plan = _inherited(plan, old.get(entrant.name), schedule.last)
+        for spec in (spec for spec in specs if not spec.pooled):
+            plan = Fit(name, code, spec.name, spec.search, basis, schedule.last, tested_from, since, since)
+            if not search and spec.search:
+                plan = _inherited(plan, old.get(spec.name), schedule.last)
             if plan.failure:
                 standing.append(plan)
             else:
-                plans.append((entrant, plan))
+                plans.append((spec, plan))
         jobs.append(TuningJob(panel.series(column), start, panel.horizon, plans, seed))
 
     pooled = stored.pop((code, POOL), [])
     if not pooled or 2 * len(first_origins) > len(panel.names) or any(f.fitted_until > schedule.last for f in pooled):
         since = min(first_origins, default=schedule.last)
-        pooled = [Fit(POOL, code, e.name, "", "", schedule.last, since, since, since) for e in entrants if e.pooled]
+        pooled = [Fit(POOL, code, e.name, "", "", schedule.last, since, since, since) for e in specs if e.pooled]
     return [*standing, *pooled], jobs
 
 

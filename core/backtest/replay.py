@@ -8,13 +8,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..arrays import Floats, Ints
+from ..compute.parallel import seed_for
 from ..features.panel import Panel
 from ..features.series import Series
 from ..models.base import Model, PooledModel
 from ..models.outcomes import changes_after
-from ..models.registry import Entrant
-from ..parallel import seed_for
-from .fits import Fit, Searcher, dumped, loaded, reason_for
+from ..models.registry import ModelSpec
+from ..tuning.fits import Fit, Searcher, dumped, loaded, reason_for
 from .schedule import Schedule
 
 Forecasts = dict[str, Floats]
@@ -33,7 +33,7 @@ class SeriesReplay:
     horizon: int
     schedule: Schedule
     origins: Ints
-    fits: list[tuple[Entrant, list[Fit]]]
+    fits: list[tuple[ModelSpec, list[Fit]]]
     """A series that was just searched again has two fits for a model: the old one serves until the new begins."""
     stored: Forecasts
     settled: int
@@ -43,7 +43,7 @@ class SeriesReplay:
     @property
     def cost(self) -> float:
         refits = self.schedule.refits(self.fits[0][1][0].fitted_until, self._phase)
-        return sum(0.0005 + 0.01 * len(refits) * entrant.effort for entrant, _ in self.fits)
+        return sum(0.0005 + 0.01 * len(refits) * spec.effort for spec, _ in self.fits)
 
     @property
     def _phase(self) -> int:
@@ -51,16 +51,16 @@ class SeriesReplay:
 
     def run(self, n_jobs: int) -> tuple[list[Fit], Forecasts]:
         latest, forecasts = [], {}
-        for entrant, fits in self.fits:
-            changes = forecasts[entrant.name] = np.array(self.stored[entrant.name])
+        for spec, fits in self.fits:
+            changes = forecasts[spec.name] = np.array(self.stored[spec.name])
             for fit in fits:
                 changes[self.origins >= fit.first_to_forecast(self.settled)] = np.nan
-                advanced = fit if fit.failure else self._advance(entrant, fit, changes, n_jobs)
+                advanced = fit if fit.failure else self._advance(spec, fit, changes, n_jobs)
             latest.append(advanced)
         return latest, forecasts
 
-    def _advance(self, entrant: Entrant, fit: Fit, changes: Floats, n_jobs: int) -> Fit:
-        model, params = entrant.build(self.horizon), loaded(fit.params)
+    def _advance(self, spec: ModelSpec, fit: Fit, changes: Floats, n_jobs: int) -> Fit:
+        model, params = spec.build(self.horizon), loaded(fit.params)
         assert isinstance(model, Model)
         refits = self.schedule.refits(fit.fitted_until, self._phase, model.refits)
         first = fit.first_to_forecast(self.settled)
@@ -73,10 +73,10 @@ class SeriesReplay:
                 return replace(fit, failure=reason_for(error))
             if until > self.schedule.last:
                 break
-            if self.may_drop and entrant.search and (ratio := self._against_naive(changes, fit, until)) > _LOSING:
+            if self.may_drop and spec.search and (ratio := self._against_naive(changes, fit, until)) > _LOSING:
                 reason = f"dropped until the next search: {ratio:.1f} times naive's error"
                 return replace(fit, fitted_until=until, failure=reason)
-            searcher = Searcher(entrant.search, seed_for(self.seed, fit.unique_id, fit.model, until), n_jobs)
+            searcher = Searcher(spec.search, seed_for(self.seed, fit.unique_id, fit.model, until), n_jobs)
             with suppress(Exception):  # a refit that fails leaves the coefficients as they were
                 params = model.fit(self.series.first(until - self.start + 1), params, searcher)
             fit = replace(fit, fitted_until=until, params=dumped(params))
@@ -102,7 +102,7 @@ class PoolReplay:
     panel: Panel
     schedule: Schedule
     origins: Ints
-    entrant: Entrant
+    spec: ModelSpec
     fit: Fit
     first: int
     """The first origin to forecast from."""
@@ -110,11 +110,11 @@ class PoolReplay:
 
     @property
     def cost(self) -> float:
-        return 0.5 * math.sqrt(self.entrant.effort) * (len(self._refits) + (not self.fit.params))
+        return 0.5 * math.sqrt(self.spec.effort) * (len(self._refits) + (not self.fit.params))
 
     @property
     def _refits(self) -> range:
-        times = 0.5 if self.entrant.effort < 1 else 1
+        times = 0.5 if self.spec.effort < 1 else 1
         return self.schedule.refits(self.fit.fitted_until, seed_for(0, self.fit.model), times)
 
     def run(self, n_jobs: int) -> tuple[list[Fit], Forecasts]:
@@ -126,7 +126,7 @@ class PoolReplay:
                 return [replace(self.fit, params="", failure=reason_for(error))], {}
 
     def _run(self) -> tuple[list[Fit], Forecasts]:
-        model, fit = self.entrant.build(self.panel.horizon), self.fit
+        model, fit = self.spec.build(self.panel.horizon), self.fit
         assert isinstance(model, PooledModel)
         forecasts: Forecasts = {}
         if not fit.params and not fit.failure:

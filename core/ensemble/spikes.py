@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ..arrays import Floats
-from .ledger import Ledger
-from .metrics import known_mean
+from ..backtest.ledger import Ledger
+from ..evaluation.metrics import known_mean
 
 LEVELS = (80, 95)
 _BASE_SHARE = 0.1  # of the series' own base rate, so that a price that has stuck is never given no chance at all

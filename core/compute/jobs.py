@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 from typing import Protocol, TypeVar
 
-from ..kernels import foretell_compiling
-from ..parallel import cores, fan_out
+from .kernels import foretell_compiling
+from .parallel import cores, fan_out
 
 log = logging.getLogger(__name__)
 Result = TypeVar("Result", covariant=True)

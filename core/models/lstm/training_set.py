@@ -16,7 +16,7 @@ _SEED = 0
 
 
 @dataclass(frozen=True)
-class Lesson:
+class TrainingSet:
     """Arrays with a row for each recent origin."""
 
     inputs: Floats

@@ -12,9 +12,9 @@ from typing import Any, TypeVar
 import pandas as pd
 import pyarrow as pa
 
-from .errors import InputError, StaplecastError
-from .settings.forecast import ForecastSettings
-from .store.files import write_whole
+from ..errors import InputError, StaplecastError
+from ..settings.forecast import ForecastSettings
+from .files import write_whole
 
 FORMAT = 1
 _MANIFEST = "forecaster.json"

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Bools, Floats
-from .hindsight import Hindsight, pooled
-from .ledger import Ledger
-from .schedule import Schedule
+from ..backtest.ledger import Ledger
+from ..backtest.schedule import Schedule
+from .past_errors import PastErrors, pooled
 
 # Daily and weekly prices jump and stick, which suits the models with absolute loss. Monthly series are short
 # and seasonal, which suits the classical ones.
@@ -47,48 +47,48 @@ def alone(ledger: Ledger, model: str) -> Blend:
 
 def blend(ledger: Ledger) -> Blend:
     window, horizon = Schedule.of(ledger.panel).window, ledger.panel.horizon
-    weights = _weights(ledger, Hindsight(ledger.origins, horizon, window / 3))
+    weights = _weights(ledger, PastErrors(ledger.origins, horizon, window / 3))
     mixed = np.asarray(ledger.changes["naive"], dtype=float)
     for model, weight in weights.items():
         mixed = mixed + weight * np.nan_to_num(ledger.changes[model])
     mixed = mixed * (moving := _chance_of_moving(ledger))
-    share = _share_that_paid(ledger, mixed, Hindsight(ledger.origins, horizon, window / 4, blur=0.5))
+    share = _share_that_paid(ledger, mixed, PastErrors(ledger.origins, horizon, window / 4, blur=0.5))
     kept = (share * moving)[-1]
     today = {model: weight[-1] * kept for model, weight in weights.items()}
     return Blend(mixed * share, today | {"naive": today["naive"] + 1 - kept})
 
 
-def _weights(ledger: Ledger, hindsight: Hindsight) -> dict[str, Floats]:
+def _weights(ledger: Ledger, past: PastErrors) -> dict[str, Floats]:
     priors = _SHORT_STEP_PRIORS if ledger.panel.calendar.per_year > 12 else _LONG_STEP_PRIORS
     weights = {}
     for model in ledger.models:
         made, kind = ledger.changes[model], model.partition(":")[0]
-        admitted = ~np.isnan(made) & (_drivers_help(ledger, made, hindsight) if kind == "drivers" else True)
+        admitted = ~np.isnan(made) & (_drivers_help(ledger, made, past) if kind == "drivers" else True)
         weights[model] = (
-            priors.get(kind, _OTHER_PRIOR) * np.exp(_EAGERNESS * _gain(ledger.truth, made, hindsight)) * admitted
+            priors.get(kind, _OTHER_PRIOR) * np.exp(_EAGERNESS * _gain(ledger.truth, made, past)) * admitted
         )
     total = np.maximum(sum(weights.values()), 1e-300)
     return {model: weight / total for model, weight in weights.items()}
 
 
-def _drivers_help(ledger: Ledger, made: Floats, hindsight: Hindsight) -> Bools:
+def _drivers_help(ledger: Ledger, made: Floats, past: PastErrors) -> Bools:
     """Whether the model with drivers has clearly beaten the same model without them, on this series."""
     without = np.abs(ledger.truth - ledger.changes.get("linear", ledger.changes["naive"])) + 0 * made
     with_them = np.abs(ledger.truth - made) + 0 * without
-    errors = [hindsight.total(each).sum(axis=-1, keepdims=True) for each in (with_them, without)]
+    errors = [past.total(each).sum(axis=-1, keepdims=True) for each in (with_them, without)]
     return np.asarray(errors[0] < (1 - _DRIVERS_MUST_SAVE) * errors[1])
 
 
-def _gain(truth: Floats, made: Floats, hindsight: Hindsight) -> Floats:
+def _gain(truth: Floats, made: Floats, past: PastErrors) -> Floats:
     """The share of naive's error that the forecast has saved, on the series and on its panel."""
-    naive = hindsight.total(np.abs(truth) + 0 * made)
-    saved = naive - hindsight.total(np.abs(truth - made))
+    naive = past.total(np.abs(truth) + 0 * made)
+    saved = naive - past.total(np.abs(truth - made))
     own, shared = saved / (naive + 1e-9), pooled(saved) / (pooled(naive) + 1e-9)
     return np.asarray(_OWN_SHARE * np.maximum(own, -1) + (1 - _OWN_SHARE) * np.maximum(shared, -1))
 
 
-def _share_that_paid(ledger: Ledger, mixed: Floats, hindsight: Hindsight) -> Floats:
-    gains = np.stack([_gain(ledger.truth, share * mixed, hindsight) for share in _SHARES])
+def _share_that_paid(ledger: Ledger, mixed: Floats, past: PastErrors) -> Floats:
+    gains = np.stack([_gain(ledger.truth, share * mixed, past) for share in _SHARES])
     support = np.exp(_SHARE_EAGERNESS * (gains - gains.max(axis=0)) + _SHARE_PRIOR * _SHARES[:, None, None, None])
     return np.asarray(np.tensordot(_SHARES, support, axes=1) / support.sum(axis=0))
 

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Floats
-from .hindsight import Hindsight, pooled
-from .ledger import Ledger
-from .schedule import Schedule
+from ..backtest.ledger import Ledger
+from ..backtest.schedule import Schedule
+from .past_errors import PastErrors, pooled
 
 _BOOSTED_SHARE = 0.6
 _FACTORS = np.geomspace(0.25, 8, 11)
@@ -23,15 +23,15 @@ _OWN_SHARE = 0.3  # of the miss rate; the rest is the panel's
 def bounds(ledger: Ledger, centre: Floats, levels: Sequence[int]) -> dict[int, tuple[Floats, Floats]]:
     """The lower and upper change in `z` for each of the ascending levels, as origins x series x steps."""
     window, errors = Schedule.of(ledger.panel).window, ledger.truth - centre
-    below, above = _first_guess(ledger, centre, Hindsight(ledger.origins, ledger.panel.horizon, window / 4.5))
-    hindsight = Hindsight(ledger.origins, ledger.panel.horizon, window / 2.25, blur=0.6)
+    below, above = _first_guess(ledger, centre, PastErrors(ledger.origins, ledger.panel.horizon, window / 4.5))
+    past = PastErrors(ledger.origins, ledger.panel.horizon, window / 2.25, blur=0.6)
     with np.errstate(divide="ignore", invalid="ignore"):
         needed = np.where(errors > 0, errors / above, -errors / below)
     # Wide intervals count for more: a stuck price is always covered, and says little about the others.
     importance = np.where(np.isnan(errors), 0, np.sqrt(below + above))
-    outcomes = hindsight.total(importance)
+    outcomes = past.total(importance)
     prior = _PRIOR_OUTCOMES * np.sqrt(np.nan_to_num(below + above)) + 1e-12
-    misses = np.stack([hindsight.total((needed > factor) * importance) for factor in _FACTORS])
+    misses = np.stack([past.total((needed > factor) * importance) for factor in _FACTORS])
 
     expected = (0.2**_FACTORS)[:, None, None, None]  # Laplace errors, of which the first guess holds 80%
     panel_rate = (pooled(misses) + prior * expected) / (pooled(outcomes) + prior)
@@ -44,12 +44,12 @@ def bounds(ledger: Ledger, centre: Floats, levels: Sequence[int]) -> dict[int, t
     return found
 
 
-def _first_guess(ledger: Ledger, centre: Floats, hindsight: Hindsight) -> tuple[Floats, Floats]:
+def _first_guess(ledger: Ledger, centre: Floats, past: PastErrors) -> tuple[Floats, Floats]:
     """The widths of an 80% interval below and above the centre."""
     panel, steps = ledger.panel, np.arange(1, ledger.panel.horizon + 1)
     sizes = np.abs(ledger.truth - centre) / np.sqrt(steps)
     scale = panel.scale[ledger.origins][..., None]
-    usual = (hindsight.total(sizes) + scale) / (hindsight.total(0 * sizes + 1) + 1)
+    usual = (past.total(sizes) + scale) / (past.total(0 * sizes + 1) + 1)
     sides = [-math.log(0.2) * np.sqrt(steps) * usual] * 2
     if "boosted/low" in ledger.changes:
         middle = 0.7 * ledger.changes["boosted"] + 0.3 * centre

@@ -8,24 +8,24 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from .cluster import on_cluster
-from .errors import InputError
-from .evaluation.assessment import Assessment
-from .evaluation.drift import drifted
-from .evaluation.fits import fits_by_series, fits_to_frame
-from .evaluation.jobs import run_jobs
-from .evaluation.ledger import naive_ledger, replay
-from .evaluation.tuning import UNSEARCHED, plan_tuning, trial_table
-from .features.drivers import join_drivers
-from .features.panel import PRICE_COLUMNS, panels_of
-from .features.windows import build_panels
-from .models.registry import entrants, sole_model
-from .prices.cleaning import clean_prices
-from .prices.reading import read_prices
-from .prices.table import checked_prices
-from .results import Results, Tuned
-from .settings.forecast import ForecastSettings
-from .text import listed
+from ..backtest.ledger import naive_ledger, replay
+from ..compute.cluster import on_cluster
+from ..compute.jobs import run_jobs
+from ..errors import InputError
+from ..evaluation.assessment import Assessment
+from ..features.drivers import join_drivers
+from ..features.panel import PRICE_COLUMNS, panels_of
+from ..features.windows import build_panels
+from ..models.registry import model_specs, sole_model
+from ..prices.cleaning import clean_prices
+from ..prices.reading import read_prices
+from ..prices.table import checked_prices
+from ..results import Results, Tuned
+from ..settings.forecast import ForecastSettings
+from ..text import listed
+from ..tuning.drift import drifted
+from ..tuning.fits import fits_by_series, fits_to_frame
+from ..tuning.searches import UNSEARCHED, plan_tuning, trial_table
 
 MODELS_VERSION = 1
 """Raise it when stored parameters stop meaning what they did. Workspaces then tune afresh, and lose nothing else."""
@@ -89,7 +89,7 @@ def optimize(
     fits, jobs, trials = [], [], [trial_table([])]
     for panel in panels_of(windows):
         if not panel.too_short:
-            standing, planned = plan_tuning(panel, entrants(settings), stored, retune, search, settings.seed)
+            standing, planned = plan_tuning(panel, model_specs(settings), stored, retune, search, settings.seed)
             fits += standing
             jobs += planned
     with threadpool_limits(1), on_cluster(settings.cluster):
@@ -112,7 +112,7 @@ def evaluate(
             if panel.too_short:
                 record = naive_ledger(panel)
             else:
-                chosen, seed, n_jobs = entrants(settings), settings.seed, settings.n_jobs
+                chosen, seed, n_jobs = model_specs(settings), settings.seed, settings.n_jobs
                 record = replay(panel, chosen, waiting, ledger, may_drop=may_drop, seed=seed, n_jobs=n_jobs)
             fits += record.fits
             ledgers.append(record.to_frame())
@@ -147,5 +147,5 @@ def due_for_search(windows: pd.DataFrame, tuned: Tuned, max_age_days: int) -> di
 def tuning_key(settings: ForecastSettings) -> str:
     """Stored models hold only for settings with the same key."""
     decisive = settings.model_dump_json(include={"horizon", "effort", "country", "holidays", "drivers", "seed"})
-    names = [entrant.name for entrant in entrants(settings)], [file.name for file in settings.driver_files]
+    names = [spec.name for spec in model_specs(settings)], [file.name for file in settings.driver_files]
     return hashlib.sha256(repr((MODELS_VERSION, decisive, names)).encode()).hexdigest()[:16]

@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 
 
-class Hindsight:
+class PastErrors:
     """Sums a loss over the forecasts whose truth had arrived by each origin, the recent ones counting more.
 
     Arrays are origins x series x steps. Neighbouring steps lend each other their evidence.

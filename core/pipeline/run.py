@@ -15,7 +15,7 @@ class PartialFailureError(StaplecastError):
     """The run published its forecasts, but a source or the webhook failed."""
 
 
-class Job:
+class Run:
     def __init__(
         self,
         settings: Settings,

@@ -1,4 +1,4 @@
-"""The steps up to the forecasts. Each returns the path of its file in the run's folder, which it writes last."""
+"""The stages up to the forecasts. Each returns the path of its file in the run's folder, which it writes last."""
 
 import functools
 import logging
@@ -7,21 +7,21 @@ from pathlib import Path
 
 import pandas as pd
 
-from .. import stages
 from ..errors import InputError
 from ..results import Tuned
 from ..store.files import read_table, save_table
 from ..store.published import RESULT_TABLES, Record
 from ..store.workspace import RUNS
 from ..text import listed
+from . import stages
 from .intake import take_in
-from .job import Job
 from .lineage import inherited, parent_of, rewritten, run_name
+from .run import Run
 
 log = logging.getLogger(__name__)
 Tables = dict[str, pd.DataFrame]
-Work = Callable[[Job, Path], Tables]
-Step = Callable[[Job, Path], Path]
+Work = Callable[[Run, Path], Tables]
+Stage = Callable[[Run, Path], Path]
 
 _STAGE_FILES = {
     "prices": "ingest",
@@ -37,39 +37,39 @@ def run_file(folder: Path, table: str) -> Path:
     return folder / f"{_STAGE_FILES.get(table, table)}.parquet"
 
 
-def _step(main_table: str) -> Callable[[Work], Step]:
+def _checkpointed(main_table: str) -> Callable[[Work], Stage]:
     """Save the tables that the work returns beside its input, unless an earlier run has done so."""
 
-    def decorate(work: Work) -> Step:
+    def decorate(work: Work) -> Stage:
         @functools.wraps(work)
-        def step(job: Job, source: Path) -> Path:
+        def stage(run: Run, source: Path) -> Path:
             target = run_file(source.parent, main_table)
             if target.exists():
                 log.info("Stage %s: reused from an earlier run.", target.stem)
                 return target
             log.info("Stage %s.", target.stem)
-            tables = work(job, source)
+            tables = work(run, source)
             for name in sorted(tables, key=lambda name: name == main_table):
                 save_table(run_file(source.parent, name), tables[name])
             return target
 
-        return step
+        return stage
 
     return decorate
 
 
-def ingest(job: Job) -> Path:
+def ingest(run: Run) -> Path:
     log.info("Stage ingest.")
-    prices = take_in(job)
-    target = run_file(job.workspace.root / RUNS / run_name(job, prices), "prices")
+    prices = take_in(run)
+    target = run_file(run.workspace.root / RUNS / run_name(run, prices), "prices")
     return target if target.exists() else save_table(target, prices)
 
 
-@_step("clean")
-def normalize(job: Job, prices: Path) -> Tables:
+@_checkpointed("clean")
+def normalize(run: Run, prices: Path) -> Tables:
     table = read_table(prices)
     try:
-        normalized = stages.normalize(table, job.settings.forecast)
+        normalized = stages.normalize(table, run.settings.forecast)
     except InputError as error:
         remedy = "If a price is at fault, it is in the history now: use `staplecast correct` or `staplecast undo`."
         raise InputError(f"{error} {remedy}") from None
@@ -78,30 +78,30 @@ def normalize(job: Job, prices: Path) -> Tables:
     return {"clean": normalized.clean, "quality": normalized.quality}
 
 
-@_step("windows")
-def lag_window(job: Job, clean: Path) -> Tables:
-    return {"windows": stages.lag_window(read_table(clean), job.settings.forecast)}
+@_checkpointed("windows")
+def lag_window(run: Run, clean: Path) -> Tables:
+    return {"windows": stages.lag_window(read_table(clean), run.settings.forecast)}
 
 
-@_step("searched")
-def optimize(job: Job, windows: Path) -> Tables:
+@_checkpointed("searched")
+def optimize(run: Run, windows: Path) -> Tables:
     table, previous, due = read_table(windows), None, {}
-    if parent := parent_of(job):
-        previous = Tuned(*(inherited(job, parent, name, _series(windows)) for name in ("models", "ledger")))
+    if parent := parent_of(run):
+        previous = Tuned(*(inherited(run, parent, name, _series(windows)) for name in ("models", "ledger")))
         if parent.run != windows.parent.name:
-            due = _due(job, parent, table, previous)
-    elif job.refresh and Record.load(job.workspace):
+            due = _due(run, parent, table, previous)
+    elif run.refresh and Record.load(run.workspace):
         log.info("Searching afresh, since the settings have changed or an import was undone.")
-    optimized = stages.optimize(table, job.settings.forecast, previous, retune=due)
+    optimized = stages.optimize(table, run.settings.forecast, previous, retune=due)
     return {"searched": optimized.models, "trials": optimized.trials}
 
 
-@_step("forecasts")
-def evaluate(job: Job, searched: Path) -> Tables:
-    parent = parent_of(job)
-    ledger = inherited(job, parent, "ledger", _series(searched)) if parent else None
+@_checkpointed("forecasts")
+def evaluate(run: Run, searched: Path) -> Tables:
+    parent = parent_of(run)
+    ledger = inherited(run, parent, "ledger", _series(searched)) if parent else None
     windows = read_table(run_file(searched.parent, "windows"))
-    evaluated = stages.evaluate(windows, read_table(searched), ledger, job.settings.forecast)
+    evaluated = stages.evaluate(windows, read_table(searched), ledger, run.settings.forecast)
     results = {name: getattr(evaluated.results, name) for name in RESULT_TABLES}
     return results | {"models": evaluated.tuned.models, "ledger": evaluated.tuned.ledger}
 
@@ -110,9 +110,9 @@ def _series(stage_file: Path) -> list[str]:
     return list(read_table(run_file(stage_file.parent, "quality"), ["unique_id"])["unique_id"])
 
 
-def _due(job: Job, parent: Record, windows: pd.DataFrame, previous: Tuned) -> dict[str, str]:
-    due = dict.fromkeys(rewritten(job, parent, previous.models), "its past has changed")
-    due |= stages.due_for_search(windows, previous, job.settings.refresh.retune_after_days)
+def _due(run: Run, parent: Record, windows: pd.DataFrame, previous: Tuned) -> dict[str, str]:
+    due = dict.fromkeys(rewritten(run, parent, previous.models), "its past has changed")
+    due |= stages.due_for_search(windows, previous, run.settings.refresh.retune_after_days)
     for reason in sorted(set(due.values())):
         log.info("Searching again for %s: %s.", listed(name for name in due if due[name] == reason), reason)
     return due

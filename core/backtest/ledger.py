@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
+from ..compute.jobs import run_jobs
 from ..features.panel import Panel
-from ..models.registry import Entrant
-from .fits import POOL, Fit
-from .jobs import run_jobs
+from ..models.registry import ModelSpec
+from ..tuning.fits import POOL, Fit
 from .replay import Forecasts, PoolReplay, SeriesReplay
 from .schedule import Schedule
 
@@ -54,7 +54,7 @@ def naive_ledger(panel: Panel) -> Ledger:
 
 def replay(
     panel: Panel,
-    entrants: list[Entrant],
+    specs: list[ModelSpec],
     fits: dict[tuple[str, str], list[Fit]],
     stored: pd.DataFrame | None,
     *,
@@ -67,9 +67,9 @@ def replay(
     own = [fits.pop((code, name)) for name in panel.names]
     tested_from = np.array([series_fits[-1].tested_from for series_fits in own])
     origins = schedule.origins(int(tested_from.min()))
-    changes = _recalled(stored, panel, origins - panel.first_step, [entrant.name for entrant in entrants])
+    changes = _recalled(stored, panel, origins - panel.first_step, [spec.name for spec in specs])
 
-    local, by_name = [e for e in entrants if not e.pooled and e.name != "naive"], {e.name: e for e in entrants}
+    local, by_name = [e for e in specs if not e.pooled and e.name != "naive"], {e.name: e for e in specs}
     recorded = ~np.all([np.isnan(made[..., 0]) for made in changes.values()], axis=0)
     settled = np.where(recorded, origins[:, None] - _REDONE_STEPS, origins[0]).max(axis=0)
     pools = [
@@ -83,8 +83,8 @@ def replay(
             horizon=panel.horizon,
             schedule=schedule,
             origins=origins,
-            fits=[(entrant, [fit for fit in own[column] if fit.model == entrant.name]) for entrant in local],
-            stored={entrant.name: changes[entrant.name][:, column] for entrant in local},
+            fits=[(spec, [fit for fit in own[column] if fit.model == spec.name]) for spec in local],
+            stored={spec.name: changes[spec.name][:, column] for spec in local},
             settled=int(settled[column]),
             may_drop=may_drop,
             seed=seed,

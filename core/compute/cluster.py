@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import joblib
 
-from .errors import InputError, StaplecastError
+from ..errors import InputError, StaplecastError
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 30

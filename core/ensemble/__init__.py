@@ -1,0 +1,1 @@
+"""Where the published forecast is made: weights, intervals and chances, learnt from the backtest."""
