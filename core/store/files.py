@@ -3,12 +3,15 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ..errors import InputError, StaplecastError
@@ -16,6 +19,7 @@ from ..errors import InputError, StaplecastError
 Built = TypeVar("Built")
 FORMAT = 1
 _VERSION_KEY = b"staplecast.format"
+_ROW_GROUP = 250_000  # rows: about the least that is read to get at one series
 
 
 def check_format(version: int, path: Path) -> None:
@@ -30,21 +34,74 @@ def damaged(path: Path, cause: object) -> StaplecastError:
     return StaplecastError(f"{path} is missing or damaged ({cause}). Restore it from a backup.")
 
 
-def read_table(path: Path, columns: Sequence[str] | None = None) -> pd.DataFrame:
+@contextmanager
+def _opened(path: Path) -> Iterator[pq.ParquetFile]:
     try:
         with pq.ParquetFile(path) as file:
             check_format(int((file.schema_arrow.metadata or {}).get(_VERSION_KEY, FORMAT)), path)
-            return file.read(columns).to_pandas()
+            yield file
     except (pa.ArrowException, OSError) as error:
         raise damaged(path, error) from None
 
 
+def read_table(path: Path, columns: Sequence[str] | None = None, series: Collection[str] | None = None) -> pd.DataFrame:
+    """With `series`, only their rows, and only the row groups that can hold them are opened."""
+    with _opened(path) as file:
+        if series is None:
+            return file.read(columns).to_pandas()
+        names, parts = sorted(series), [file.schema_arrow.empty_table()]
+        key, wanted = file.schema_arrow.names.index("unique_id"), pa.array(names, pa.large_string())
+        for group in range(file.num_row_groups):
+            span = file.metadata.row_group(group).column(key).statistics
+            if not (span and span.has_min_max) or bisect_left(names, span.min) < bisect_right(names, span.max):
+                rows = file.read_row_group(group)
+                parts.append(rows.filter(pc.is_in(rows["unique_id"], wanted)))
+        return pa.concat_tables(parts).select(columns or file.schema_arrow.names).to_pandas()
+
+
+def read_batches(path: Path, columns: Sequence[str] | None = None, rows: int = 500_000) -> Iterator[pd.DataFrame]:
+    """About `rows` at a time, in whole series, from a file that keeps each series' rows together."""
+    with _opened(path) as file:
+        held = file.schema_arrow.empty_table().select(columns or file.schema_arrow.names)
+        for batch in file.iter_batches(rows, columns=columns):
+            if len(held) and (whole := pc.index(held["unique_id"], held["unique_id"][-1]).as_py()):
+                yield held[:whole].to_pandas()
+                held = held[whole:]
+            held = pa.concat_tables([held, pa.Table.from_batches([batch])])
+        yield held.to_pandas()
+
+
 def write_table(path: Path, frame: pd.DataFrame) -> None:
-    table = pa.Table.from_pandas(frame, preserve_index=False)
-    table = table.replace_schema_metadata(table.schema.metadata | {_VERSION_KEY: str(FORMAT)})
-    # Computed floats never repeat, and trying a dictionary on them is most of the cost of writing.
-    repeating = [field.name for field in table.schema if field.name == "y" or not pa.types.is_floating(field.type)]
-    pq.write_table(table, path, use_dictionary=repeating)
+    write_batches(path, [frame])
+
+
+def write_batches(path: Path, frames: Iterable[pd.DataFrame]) -> None:
+    """One file from one or more tables with the same columns, of which only one is in memory at a time."""
+    with table_writer(path) as write:
+        for frame in frames:
+            write(frame)
+
+
+@contextmanager
+def table_writer(path: Path) -> Iterator[Callable[[pd.DataFrame], None]]:
+    """A function that adds a table's rows to the file. The first table sets the columns and their types."""
+    writer: pq.ParquetWriter | None = None
+
+    def write(frame: pd.DataFrame) -> None:
+        nonlocal writer
+        table = pa.Table.from_pandas(frame, schema=writer.schema if writer else None, preserve_index=False)
+        if writer is None:
+            schema = table.schema.with_metadata(table.schema.metadata | {_VERSION_KEY: str(FORMAT)})
+            # Computed floats never repeat, and trying a dictionary on them is most of the cost of writing.
+            repeating = [field.name for field in schema if field.name == "y" or not pa.types.is_floating(field.type)]
+            writer = pq.ParquetWriter(path, schema, use_dictionary=repeating)
+        writer.write_table(table, row_group_size=_ROW_GROUP)
+
+    try:
+        yield write
+    finally:
+        if writer:
+            writer.close()
 
 
 def read_json(path: Path) -> Any:
