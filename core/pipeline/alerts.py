@@ -1,6 +1,5 @@
 """What needs attention: sources that failed, data that has stopped, and likely spikes."""
 
-import logging
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
@@ -8,15 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..feeds.batch import Failure, SourceError
-from ..feeds.web import Web
 from ..prices.calendars import Calendar
-from ..settings.sources import HttpLimits
-from ..store.workspace import DELIVERED
 from ..text import listed
 from .run import Run
 
-log = logging.getLogger(__name__)
 _LINES = 15
 
 
@@ -52,25 +46,6 @@ def in_brief(alerts: pd.DataFrame) -> list[str]:
     return lines[:_LINES] + ([f"and {len(lines) - _LINES:,} more, in the report"] if len(lines) > _LINES else [])
 
 
-def deliver(run: Run, alerts: pd.DataFrame) -> None:
-    """Send the webhook each alert once, for as long as it lasts. One that fails to go is sent by the next run."""
-    if not (webhook := run.settings.refresh.webhook) or run.sample:
-        return
-    keys = alerts["kind"] + ":" + alerts["unique_id"]
-    delivered = run.workspace.json(DELIVERED, [])
-    if len(new := alerts[~keys.isin(delivered)]):
-        try:
-            with Web(HttpLimits(timeout=20, pause=1, retries=2, max_megabytes=1)) as web:
-                web.fetch("POST", webhook, json=_payload(new), follow_redirects=False)
-        except SourceError as error:
-            run.failures.append(Failure("The webhook", str(error)))
-            return
-        log.info("Alerts sent to the webhook: %d.", len(new))
-    if list(keys) != delivered:
-        with run.workspace.transaction() as transaction:
-            transaction.put_json(DELIVERED, list(keys))
-
-
 def _spikes(summary: pd.DataFrame, least: float) -> Iterator[Alert]:
     for row in summary[summary["spike_chance"] >= least].sort_values("spike_chance", ascending=False).itertuples():
         rise = f"{row.spike_chance:.0%} chance of a rise of {row.spike_threshold:.0%} or more by {row.ds.date()}"
@@ -86,11 +61,3 @@ def _stale(quality: pd.DataFrame, today: date, least: int) -> Iterator[Alert]:
         for name, last, steps in zip(rows["unique_id"], rows["last_ds"], missed, strict=True):
             if steps >= least:
                 yield Alert("stale", name, last, steps, f"{name}: no price since {last.date()} ({steps:,} missed)")
-
-
-def _payload(alerts: pd.DataFrame) -> dict[str, object]:
-    lines = ["staplecast alerts:", *in_brief(alerts)]
-    rows = alerts.assign(ds=alerts["ds"].dt.strftime("%Y-%m-%d")).astype(object)
-    # Chat services read <...> as a link or a call to everybody.
-    text = "\n".join(lines).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-    return {"text": text, "alerts": rows.where(rows.notna(), None).to_dict("records")}

@@ -17,8 +17,9 @@ from ..store.issued import issue, score
 from ..store.published import RECORD, RESULT_TABLES, Record, load_published, table_file
 from ..store.transaction import Transaction
 from ..store.workspace import REPORTS, Workspace
-from .alerts import deliver, find_alerts
+from .alerts import find_alerts
 from .checkpoints import run_file
+from .delivery import deliver
 from .lineage import deciding, inherited, inputs_key, parent_of
 from .run import Run
 from .stages import tuning_key
