@@ -1,18 +1,18 @@
 """Compilation of the hot loops."""
 
 import functools
-import inspect
 import logging
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event, registry
 
+from .kernel_cache import KernelCache
+
 log = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
-_kernels: list[Any] = []
+_caches: list[KernelCache] = []
 
 
 def kernel(function: Function) -> Function:
@@ -26,8 +26,10 @@ def summing_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, fastmath: bool | set[str]) -> Function:
-    _kernels.append(numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=fastmath)(function))
-    return cast(Function, _kernels[-1])
+    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+    compiled._cache = KernelCache(function)  # where `cache=True` would put Numba's own
+    _caches.append(compiled._cache)
+    return cast(Function, compiled)
 
 
 def load_compiler() -> None:
@@ -37,14 +39,8 @@ def load_compiler() -> None:
 
 def foretell_compiling() -> None:
     """For work in other processes, which cannot explain their pause. A run need not use every kernel."""
-    if sum(map(_is_cached, _kernels)) < len(_kernels) / 2:
+    if sum(cache.is_filled for cache in _caches) < len(_caches) / 2:
         _say_compiling()
-
-
-def _is_cached(compiled: Any) -> bool:
-    source = Path(inspect.getfile(compiled.py_func))
-    indexes = Path(compiled.stats.cache_path).glob(f"{source.stem}.{compiled.__name__}-*.nbi")
-    return any(index.stat().st_mtime >= source.stat().st_mtime for index in indexes)
 
 
 @functools.cache
