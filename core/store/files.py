@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 from ..errors import InputError, StaplecastError
 
 Built = TypeVar("Built")
-FORMAT = 1
+FORMAT = 2  # of the workspace and of a saved forecaster; see migrations.py
 _VERSION_KEY = b"staplecast.format"
 _ROW_GROUP = 250_000  # rows: about the least that is read to get at one series
 

@@ -1,23 +1,24 @@
 """A fitted forecaster as one file: a zip of JSON and Parquet. It holds no pickle, so opening it runs no code."""
 
-import io
 import json
 import zipfile
 from collections.abc import Iterator
-from dataclasses import fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from ..errors import InputError, StaplecastError
 from ..settings.forecast import ForecastSettings
-from .files import write_whole
+from .files import FORMAT, write_whole
+from .migrations import Parts, upgrade_forecaster
 
-FORMAT = 1
 _MANIFEST = "forecaster.json"
+_ROWS = 250_000  # converted at a time, so that no table is in memory twice
 State = TypeVar("State")
 
 
@@ -37,7 +38,8 @@ def save_state(path: Path, settings: ForecastSettings, state: object) -> None:
             with zipfile.ZipFile(partial, "w") as archive:
                 archive.writestr(_MANIFEST, json.dumps(manifest, indent=1))
                 for name, table in tables.items():
-                    archive.writestr(f"{name}.parquet", table.to_parquet(compression="zstd"))
+                    with archive.open(f"{name}.parquet", "w", force_zip64=True) as member:
+                        _write(table, member)
         except BaseException:
             partial.unlink(missing_ok=True)
             raise
@@ -60,7 +62,9 @@ def load_state(path: Path, kind: type[State]) -> tuple[dict[str, Any], State]:
         with zipfile.ZipFile(path) as archive:
             manifest = json.loads(archive.read(_MANIFEST))
             if manifest["format"] <= FORMAT:
-                return dict(manifest["settings"]), _assembled(kind, archive, manifest["values"])
+                parts = manifest["values"] | dict(_tables(archive))
+                upgrade_forecaster(parts, manifest["format"])
+                return dict(manifest["settings"]), _assembled(kind, parts)
     except (zipfile.BadZipFile, pa.ArrowException, KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"{path} is not a saved forecaster, or is damaged ({error}). Restore it, or fit and save again."
@@ -80,10 +84,27 @@ def _parts(state: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield prefix + field.name, part
 
 
-def _assembled(kind: Any, archive: zipfile.ZipFile, values: dict[str, Any], prefix: str = "") -> Any:
-    def part(name: str, its_kind: Any) -> Any:
-        if its_kind is pd.DataFrame:
-            return pd.read_parquet(io.BytesIO(archive.read(f"{name}.parquet")))
-        return _assembled(its_kind, archive, values, f"{name}/") if is_dataclass(its_kind) else values[name]
+def _write(table: pd.DataFrame, member: IO[bytes]) -> None:
+    schema = pa.Schema.from_pandas(table, preserve_index=False)
+    with pq.ParquetWriter(member, schema, compression="zstd") as writer:
+        for start in range(0, len(table), _ROWS):
+            writer.write_table(pa.Table.from_pandas(table[start : start + _ROWS], schema, preserve_index=False))
 
-    return kind(**{field.name: part(prefix + field.name, field.type) for field in fields(kind)})
+
+def _tables(archive: zipfile.ZipFile) -> Iterator[tuple[str, pd.DataFrame]]:
+    for name in archive.namelist():
+        if name.endswith(".parquet"):
+            table = pq.ParquetFile(pa.BufferReader(archive.read(name))).read()
+            yield name.removesuffix(".parquet"), table.to_pandas(self_destruct=True)
+
+
+def _assembled(kind: Any, parts: Parts, prefix: str = "") -> Any:
+    """A field that an earlier version did not save takes its default."""
+    values = {}
+    for field in fields(kind):
+        name = prefix + field.name
+        if is_dataclass(field.type):
+            values[field.name] = _assembled(field.type, parts, f"{name}/")
+        elif name in parts or field.default is field.default_factory is MISSING:
+            values[field.name] = parts[name]
+    return kind(**values)

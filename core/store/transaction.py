@@ -29,6 +29,10 @@ class Transaction:
         (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
         return self.folder / name
 
+    def current(self, name: str) -> Path:
+        """The file as it would be if this change ended now. It may not exist."""
+        return self.folder / name if (self.folder / name).exists() else self.folder.parent / name
+
     def put_table(self, name: str, frame: pd.DataFrame) -> None:
         write_table(self.path(name), frame)
 

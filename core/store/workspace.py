@@ -11,6 +11,7 @@ import pandas as pd
 from ..errors import InputError, StaplecastError
 from ..text import listed
 from .files import FORMAT, check_format, damaged, read_json, read_table
+from .migrations import upgrade_workspace
 from .transaction import Transaction, recover, transaction
 
 MARKER = "workspace.json"
@@ -70,7 +71,7 @@ class Workspace:
 
 @contextmanager
 def open_workspace(root: Path, *, create: bool = False) -> Iterator[Workspace]:
-    """Lock the workspace, and finish any change that a killed run left half in place."""
+    """Lock the workspace, finish any change that a killed run left half in place, and upgrade an older format."""
     check_workspace(root, create=create)
     root.mkdir(parents=True, exist_ok=True)
     lock = filelock.FileLock(root / ".lock", timeout=0)  # the system frees it when its process dies
@@ -83,6 +84,8 @@ def open_workspace(root: Path, *, create: bool = False) -> Iterator[Workspace]:
         workspace = Workspace(root)
         if not workspace.has(MARKER):
             workspace.start_anew(synthetic=False)
+        check_workspace(root, create=False)  # the change that was just finished may have been a newer release's
+        upgrade_workspace(root, _marker(root))
         yield workspace
     finally:
         lock.release()

@@ -1,4 +1,9 @@
+import copy
+import json
+import pickle
 import shutil
+import zipfile
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
@@ -6,19 +11,65 @@ import pandas as pd
 import pytest
 
 from staplecast.core import Forecaster
-from staplecast.core.store import edits
+from staplecast.core.errors import StaplecastError
+from staplecast.core.report.rebuild import rebuild_reports
+from staplecast.core.store import edits, migrations
 from staplecast.core.store.published import load_published
+from staplecast.core.store.saved_forecaster import load_state
 from staplecast.core.store.workspace import open_workspace
 
-from ..pipeline.runs import published
+from ..pipeline.runs import fingerprint, published
 from .make_fixture import FORECAST, prices_until
 
+WORKSPACE, SAVED = (Path(__file__).with_name(name) for name in ("workspace-v1", "forecaster-v1.staplecast"))
 NAMES = ["Rice (synthetic)", "Telur (synthetic)"]
 
 
 @pytest.fixture
 def root(tmp_path):
-    return Path(shutil.copytree(Path(__file__).with_name("workspace-v1"), tmp_path / "ws"))
+    return Path(shutil.copytree(WORKSPACE, tmp_path / "ws"))
+
+
+def format_of(root):
+    return json.loads((root / "workspace.json").read_text())["format"]
+
+
+def test_it_is_upgraded_once_and_keeps_every_row_and_column(root):
+    with open_workspace(root):
+        upgraded = fingerprint(root)
+    with open_workspace(root):
+        assert (format_of(root), fingerprint(root)) == (2, upgraded)
+    for file in WORKSPACE.rglob("*.parquet"):
+        before = pd.read_parquet(file)
+        pd.testing.assert_frame_equal(pd.read_parquet(root / file.relative_to(WORKSPACE))[list(before)], before)
+
+
+def test_an_upgrade_that_fails_leaves_version_1_as_it_was(root, monkeypatch):
+    def fills_the_disk(change):
+        change.put_json("sources.json", {})
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setitem(migrations.WORKSPACE_STEPS, 2, [fills_the_disk])
+    before = fingerprint(root)
+    with pytest.raises(StaplecastError, match="last good state"), open_workspace(root):
+        pass
+    assert fingerprint(root) == before
+
+
+def test_a_commit_that_version_1_left_unfinished_is_completed_before_the_upgrade(root):
+    (root / ".committed").mkdir()
+    for name in ("prices.parquet", "results", "workspace.json"):
+        (root / name).rename(root / ".committed" / name)
+    shutil.copy(WORKSPACE / "workspace.json", root)
+    with open_workspace(root) as workspace:
+        assert load_published(workspace).results.summary["unique_id"].tolist() == NAMES
+        assert workspace.table("prices.parquet").equals(pd.read_parquet(WORKSPACE / "prices.parquet"))
+    assert format_of(root) == 2
+
+
+def test_its_report_is_made_again(root):
+    page, *_ = rebuild_reports(root, "id")
+    assert 'lang="id"' in page.read_text(encoding="utf-8")
 
 
 def test_its_publication_loads(root):
@@ -49,7 +100,7 @@ def test_its_changes_can_be_undone(root):
 
 
 def test_a_saved_forecaster_predicts_and_updates_with_every_model():
-    model = Forecaster.load(Path(__file__).with_name("forecaster-v1.staplecast"))
+    model = Forecaster.load(SAVED)
     assert model.predict()["ds"].dt.strftime("%m-%d").tolist() == ["09-30", "10-01", "10-02"] * 2
     stored = set(model.leaderboard()["model"])
     assert {"svr", "arima", "linear", "smoothing", "arima_lstm", "boosted", "network"} <= stored
@@ -59,3 +110,27 @@ def test_a_saved_forecaster_predicts_and_updates_with_every_model():
     assert (summary["ds"] == "2025-10-09").all()
     assert summary["change"].abs().max() < 0.05
     assert stored <= set(board.loc[board["note"] == "", "model"])
+
+
+def test_a_loaded_forecaster_is_saved_as_version_2_pickled_and_copied(tmp_path):
+    model = Forecaster.load(SAVED)
+    model.save(tmp_path / "again")
+    with zipfile.ZipFile(tmp_path / "again") as archive:
+        assert json.loads(archive.read("forecaster.json"))["format"] == 2
+    for twin in (Forecaster.load(tmp_path / "again"), pickle.loads(pickle.dumps(model)), copy.deepcopy(model)):
+        pd.testing.assert_frame_equal(twin.predict(), model.predict())
+        pd.testing.assert_frame_equal(twin.quality(), model.quality())
+
+
+def test_what_a_saved_forecaster_lacks_comes_from_a_step_or_a_default(monkeypatch):
+    @dataclass
+    class Later:
+        names: list
+        notes: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def add_names(parts):
+        parts["names"] = list(parts["prices"]["unique_id"].unique())
+
+    monkeypatch.setitem(migrations.FORECASTER_STEPS, 2, [add_names])
+    _, state = load_state(SAVED, Later)
+    assert (state.names, state.notes.empty) == (["Eggs (synthetic)", "Rice (synthetic)"], True)

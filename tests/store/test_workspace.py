@@ -23,18 +23,18 @@ def test_a_second_run_is_turned_away_while_the_first_holds_the_workspace(root):
 
 
 def test_a_newer_format_is_refused_untouched(root):
-    (root / "workspace.json").write_text(json.dumps({"format": 2}))
+    (root / "workspace.json").write_text(json.dumps({"format": 3}))
     before = fingerprint(root)
-    with pytest.raises(InputError, match=r"format version 2.*Upgrade"):
+    with pytest.raises(InputError, match=r"format version 3.*Upgrade"):
         imported(root.parent, market(6))
     assert fingerprint(root) == before
 
 
 def test_each_table_carries_the_version_and_a_newer_one_is_refused(root):
     table = pq.read_table(root / "prices.parquet")
-    assert table.schema.metadata[b"staplecast.format"] == b"1"
-    pq.write_table(table.replace_schema_metadata({"staplecast.format": "2"}), root / "prices.parquet")
-    with pytest.raises(InputError, match="format version 2"):
+    assert table.schema.metadata[b"staplecast.format"] == b"2"
+    pq.write_table(table.replace_schema_metadata({"staplecast.format": "3"}), root / "prices.parquet")
+    with pytest.raises(InputError, match="format version 3"):
         imported(root.parent, market(6))
 
 
