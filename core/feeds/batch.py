@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..errors import StaplecastError
+from ..prices.reading import Reading
 from ..settings.read import ReadSettings
 from ..store.progress import Progress
 
@@ -37,6 +38,13 @@ class Batch:
     """What to remember once the prices are in the history."""
     spool: Path | None = None
     """The pieces that it was made from, which go once it has been taken in or refused."""
+    series: pd.DataFrame | None = None
+    ceilings: pd.DataFrame | None = None
+    """What the source said of its series, as in `Reading`."""
+
+    @classmethod
+    def of(cls, source: str, reading: Reading, progress: Progress | None = None) -> "Batch":
+        return cls(source, reading.prices, progress or Progress(), series=reading.series, ceilings=reading.ceilings)
 
 
 @dataclass(frozen=True)

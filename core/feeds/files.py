@@ -6,10 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urlsplit
 
-import pandas as pd
-
 from ..errors import InputError
-from ..prices.reading import Download, read_tables
+from ..prices.reading import Download, Reading, read_tables
 from ..settings.read import ReadSettings
 from ..settings.sources import FilesSource, UrlSource
 from ..store.files import digest, file_digest
@@ -21,13 +19,13 @@ log = logging.getLogger(__name__)
 _UNFINISHED = (".part", ".partial", ".crdownload", ".download", ".tmp")
 
 
-def read_noted(files: list[Path] | list[Download], settings: ReadSettings, drivers: tuple[str, ...]) -> pd.DataFrame:
+def read_noted(files: list[Path] | list[Download], settings: ReadSettings, drivers: tuple[str, ...]) -> Reading:
     reading = read_tables(files, settings, drivers)
     for note in reading.notes:
         log.info("%s", note)
     if reading.prices.empty:
         raise InputError("No prices were found. Check the file with `staplecast read`.")
-    return reading.prices
+    return reading
 
 
 def fetch_files(source: FilesSource, context: FetchContext) -> Iterator[Batch | Failure]:
@@ -39,7 +37,9 @@ def fetch_files(source: FilesSource, context: FetchContext) -> Iterator[Batch | 
             mark = _mark(file_digest(file), settings, context)
             moved = str(file) not in known and (file.name, mark) in elsewhere  # it must not overrule newer prices
             if known.get(str(file)) != mark and not moved:
-                yield Batch(file.name, read_noted([file], settings, context.drivers), Progress(files={str(file): mark}))
+                yield Batch.of(
+                    file.name, read_noted([file], settings, context.drivers), Progress(files={str(file): mark})
+                )
         except (InputError, OSError) as error:
             yield Failure.of(file, error)
 
@@ -52,11 +52,11 @@ def fetch_url(source: UrlSource, context: FetchContext) -> Iterator[Batch]:
     mark = _mark(content, settings, context)
     if context.progress.files.get(key) == mark:
         return
-    prices = read_noted([Download(name, content)], settings, context.drivers)
-    first, last = prices["ds"].min().date(), prices["ds"].max().date()
+    reading = read_noted([Download(name, content)], settings, context.drivers)
+    first, last = reading.prices["ds"].min().date(), reading.prices["ds"].max().date()
     if (before := context.progress.span(key)) and last < before[1] <= context.today:
         raise SourceError(f"The file ends on {last}, but it used to reach {before[1]}. It looks cut short or outdated.")
-    yield Batch(name, prices, Progress(files={key: mark}, spans={key: [str(first), str(last)]}))
+    yield Batch.of(name, reading, Progress(files={key: mark}, spans={key: [str(first), str(last)]}))
 
 
 def download_name(source: UrlSource) -> str:

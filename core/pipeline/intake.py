@@ -16,6 +16,7 @@ from ..prices.table import checked_prices
 from ..store.cells import applied, differences, net
 from ..store.history import Change, History
 from ..store.progress import Progress
+from ..store.series import NO_IMPORT, news, save_news
 from ..store.workspace import FETCHED
 from ..text import listed
 from .run import Run
@@ -47,7 +48,7 @@ def _arrivals(run: Run) -> Iterable[Batch | Failure]:
         log.info("No file or source was given, so this run uses the synthetic sample, in %s.", run.workspace.root)
         return [Batch("the synthetic sample", synthetic_prices())]
     if run.files:
-        return [Batch(_label(run.files), read_noted(run.files, read, drivers))]
+        return [Batch.of(_label(run.files), read_noted(run.files, read, drivers))]
     context = FetchContext(run.today, Progress.load(run.workspace), run.workspace.root / FETCHED, read, drivers)
     return fetch_all(run.settings.sources, context)
 
@@ -68,11 +69,13 @@ def _merge(run: Run, history: History, batches: list[Batch]) -> None:
         if whole:  # else it is read again next time, and what was held back is not lost
             progress |= batch.progress
     cells = net(steps) if steps else pd.DataFrame()
-    if len(cells) or progress != before:
+    said = news(run.workspace, [batch.series for batch in batches], [batch.ceilings for batch in batches])
+    if len(cells) or said or progress != before:
         with run.workspace.transaction() as transaction:
             progress.save(transaction)
             if len(cells):
                 history.record(transaction, Change("import", _described(cells)), cells)
+            save_news(run.workspace, transaction, said, len(history.journal) if len(cells) else NO_IMPORT)
     log.info("History: %s.", _described(cells) if len(cells) else "no new prices")
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..arrays import Floats, Ints
 from ..prices.calendars import Calendar
-from ..prices.reading.selection import JOINER
+from ..prices.series import JOINER
 from ..results import Results
 from ..text import decimals_for
 from .months import month_averages

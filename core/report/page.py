@@ -8,7 +8,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from ..prices.reading.selection import JOINER
+from ..prices.series import JOINER
 from ..store.published import Published
 from . import sentences, trends
 from .charts import chart_tables, feasts_between

@@ -1,11 +1,11 @@
 """One general reader, in steps.
 
-sources      names -> files and data frames
-formats      bytes -> sheets, each a `grid` of cells
-blocks       a grid -> the tables on it
-extraction   a table -> its `layout`, `columns`, `timeline`, `values` and `series`
-joining      blocks, sheets and files -> one table
-long_table   that table -> unique_id, ds, y
+formats    names -> files -> sheets
+cells      a sheet -> a grid, in which each distinct cell is parsed once
+tables     a grid -> the tables on it, and the ways in which their dates may run
+dates      one such layout -> the date of each cell
+roles      its columns -> their profiles, and which may be prices or name a series
+assembly   those proposals -> whole readings, the best of them, and one long table of all files
 """
 
 import datetime as dt
@@ -20,14 +20,15 @@ import pandas as pd
 
 from ...errors import InputError, StaplecastWarning
 from ...settings.read import ReadSettings
-from .extraction import Request
+from ..series import attach, no_ceilings, series_table
+from .assembly.extraction import Request
+from .assembly.joining import join
+from .assembly.long_table import long_table, summary
+from .assembly.selection import select
+from .assembly.sheets import Piece, read_input, read_pieces
+from .assembly.standard import STANDARD
 from .findings import Findings, NoTable
-from .joining import join
-from .long_table import long_table, summary
-from .selection import select
-from .sheets import Piece, read_input, read_pieces
-from .sources import Download, Source, find_inputs
-from .standard import STANDARD
+from .formats.sources import Download, Source, find_inputs
 
 __all__ = ["Download", "Reading", "Source", "read_prices", "read_tables", "select"]
 
@@ -37,6 +38,12 @@ class Reading:
     prices: pd.DataFrame
     """unique_id, ds, y and the named drivers, in order of series and time. Repeated dates of a file are kept."""
     remarks: list[str]
+    series: pd.DataFrame
+    """unique_id, commodity, place, unit, rate."""
+    ceilings: pd.DataFrame
+    """unique_id, ds, ceiling: a row wherever a series' ceiling starts or changes."""
+    dayfirst: bool | None
+    """The order of day and month, if the cells proved one and the same."""
 
     @property
     def notes(self) -> list[str]:
@@ -75,10 +82,18 @@ def read_prices(
         **{"series": series, "start": start, "end": end},
     }
     settings = ReadSettings.checked(overrides, "read_prices")
-    return read_tables(source, settings, [drivers] if isinstance(drivers, str) else drivers).prices
+    reading = read_tables(source, settings, [drivers] if isinstance(drivers, str) else drivers)
+    attach(reading.prices, reading.series)
+    return reading.prices
 
 
-def read_tables(sources: Source | Sequence[Source], settings: ReadSettings, drivers: Sequence[str] = ()) -> Reading:
+def read_tables(
+    sources: Source | Sequence[Source],
+    settings: ReadSettings,
+    drivers: Sequence[str] = (),
+    usual_dayfirst: bool | None = None,
+) -> Reading:
+    """`usual_dayfirst` settles the order of day and month only where the cells leave it open."""
     drivers = list(dict.fromkeys(drivers))
     if taken := set(drivers) & set(STANDARD):
         raise InputError(
@@ -86,7 +101,7 @@ def read_tables(sources: Source | Sequence[Source], settings: ReadSettings, driv
         )
     inputs = find_inputs(sources)
     pieces = [Piece(source.name, partial(read_input, source)) for source in inputs]
-    read_pieces(pieces, Request(settings, drivers))
+    read_pieces(pieces, Request(settings, drivers, usual_dayfirst=usual_dayfirst))
     for source, piece in zip(inputs, pieces, strict=True):
         stray = isinstance(piece.failure, NoTable) and not source.named and not all(other.failure for other in pieces)
         if piece.failure and not stray:
@@ -102,4 +117,7 @@ def read_tables(sources: Source | Sequence[Source], settings: ReadSettings, driv
     table = join([table for _, table in read], names, overall)
     for warning in overall.warnings:
         warnings.warn(warning, StaplecastWarning, stacklevel=3)
-    return Reading(select(long_table(table, drivers), settings), overall.notes)
+    prices = select(long_table(table, drivers), settings)
+    orders = {order for piece in pieces for order in piece.findings.dayfirst}
+    series = series_table(prices["unique_id"].unique())
+    return Reading(prices, overall.notes, series, no_ceilings(), orders.pop() if len(orders) == 1 else None)

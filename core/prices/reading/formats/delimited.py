@@ -14,9 +14,9 @@ import pyarrow.csv
 
 from ....arrays import Ints
 from ....errors import InputError
-from ..grid import TEXT, Grid, build_grid
+from ..cells.grid import TEXT, Grid, build_grid
+from ..cells.number_forms import read_numerals
 from ..limits import MAX_VALUES, check_extent, check_values
-from ..number_forms import read_numerals
 from ..vectors import matches, taken
 from ..words import Role, role_of
 

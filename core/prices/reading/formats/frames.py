@@ -10,7 +10,7 @@ from pandas.api import types
 
 from ....arrays import Floats, Ints
 from ....errors import InputError
-from ..grid import TEXT, Grid, as_cell, build_grid
+from ..cells.grid import TEXT, Grid, as_cell, build_grid
 from ..limits import check_extent, check_unpacked, check_values
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from html.parser import HTMLParser
 
+from ..cells.grid import grid_of_rows
 from ..findings import NoTable
-from ..grid import grid_of_rows
 from ..limits import MAX_VALUES, check_extent
 from .sheet import Sheet
 

@@ -6,8 +6,8 @@ from itertools import zip_longest
 from typing import Any
 
 from ....errors import InputError
+from ..cells.grid import Grid, grid_of_rows
 from ..findings import NoTable
-from ..grid import Grid, grid_of_rows
 from ..limits import MAX_VALUES, check_extent, check_values
 
 Rows = list[list[Any]]

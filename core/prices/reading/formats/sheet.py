@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..grid import Grid
+from ..cells.grid import Grid
 
 
 @dataclass(frozen=True)

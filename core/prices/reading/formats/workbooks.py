@@ -10,7 +10,7 @@ from functools import partial
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from ....errors import InputError
-from ..grid import Grid, grid_of_rows
+from ..cells.grid import Grid, grid_of_rows
 from ..limits import MAX_VALUES, check_extent
 from .sheet import Sheet
 

@@ -5,11 +5,10 @@ import re
 
 import pandas as pd
 
-from ...errors import InputError
-from ...settings.read import ReadSettings
-from ...text import listed
-
-JOINER = " | "
+from ....errors import InputError
+from ....settings.read import ReadSettings
+from ....text import listed
+from ...series import JOINER
 
 
 def select(prices: pd.DataFrame, settings: ReadSettings) -> pd.DataFrame:

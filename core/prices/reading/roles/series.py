@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Ints
+from ....arrays import Bools, Ints
+from ..findings import Findings
+from ..limits import check_series
+from ..vectors import any_along, group
+from ..words import Role
 from .body import Body, picked
-from .findings import Findings
-from .limits import check_series
 from .names import Label, Naming, column_keys, name_lines, numbered_twins, row_keys
-from .vectors import any_along, group
-from .words import Role
 
 
 def name_axes(body: Body, wanted: Bools, named: Sequence[str], tidy: bool, findings: Findings) -> tuple[Naming, Naming]:

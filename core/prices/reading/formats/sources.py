@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from ...errors import InputError
-from .limits import MAX_BYTES, check_bytes
+from ....errors import InputError
+from ..limits import MAX_BYTES, check_bytes
 
 _SUFFIXES = {
     *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".pq"),

@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...arrays import Bools, Ints
-from ...errors import InputError
-from ...text import listed
-from .findings import Findings
-from .limits import check_series, check_values
-from .names import Label
-from .selection import JOINER
+from ....arrays import Bools, Ints
+from ....errors import InputError
+from ....text import listed
+from ...series import JOINER
+from ..findings import Findings
+from ..limits import check_series, check_values
+from ..roles.names import Label
+from ..words import MONTHS
 from .table import Table, moment_keys
-from .words import MONTHS
 
 _PERIOD = re.compile(rf"(?i)(?<![^\W_])(?:{'|'.join(MONTHS)}|tahun)(?![^\W\d_])|\(\d+\)|\d{{4,8}}(?:[-_.]\d\d?(?!\d))*")
 _REVISION = 0.2

@@ -8,14 +8,14 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
-from ...text import listed
-from ..calendars import detect_calendar
-from .findings import counted
+from ....errors import InputError
+from ....text import listed
+from ...calendars import detect_calendar
+from ..findings import counted
+from ..vectors import is_sorted, spread, taken
 from .joining import series_names
 from .standard import STANDARD
 from .table import Table, moment_keys
-from .vectors import is_sorted, spread, taken
 
 _CALENDAR_SAMPLE = 200
 _DAY = 86_400 * 10**9

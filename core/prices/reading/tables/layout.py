@@ -5,11 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Ints
-from ...errors import InputError
-from ...settings.read import ReadSettings
-from ...text import listed
-from .date_forms import DAY, GRAIN, MONTH, YEAR
+from ....arrays import Bools, Ints
+from ....errors import InputError
+from ....settings.read import ReadSettings
+from ....text import listed
+from ..cells.date_forms import DAY, GRAIN, MONTH, YEAR
+from ..cells.grid import Grid, Kind
+from ..findings import NoTable
+from ..vectors import distinct, spread, tally
+from ..words import TIMES, Role, plain_words, role_of
 from .date_lines import (
     TOP,
     Line,
@@ -23,10 +27,6 @@ from .date_lines import (
     stamps_of,
     with_counts_named,
 )
-from .findings import NoTable
-from .grid import Grid, Kind
-from .vectors import distinct, spread, tally
-from .words import TIMES, Role, plain_words, role_of
 
 _MOST_TIERS = 6
 

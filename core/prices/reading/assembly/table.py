@@ -5,14 +5,14 @@ from typing import Self
 
 import numpy as np
 
-from ...arrays import Bools, Dates, Floats, Ints
-from ...errors import InputError
-from .date_order import Cite
-from .findings import Findings, NoTable, counted
-from .limits import MAX_STEPS, check_series
-from .names import Label
-from .values import false_zeros
-from .vectors import is_sorted, taken
+from ....arrays import Bools, Dates, Floats, Ints
+from ....errors import InputError
+from ..cells.values import false_zeros
+from ..dates.order import Cite
+from ..findings import Findings, NoTable, counted
+from ..limits import MAX_STEPS, check_series
+from ..roles.names import Label
+from ..vectors import is_sorted, taken
 
 _EARLIEST, _LATEST = np.datetime64("1678-01-01"), np.datetime64("2261-12-31")
 

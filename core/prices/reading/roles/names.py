@@ -8,14 +8,14 @@ from enum import Enum, auto
 import numpy as np
 import pandas as pd
 
-from ...arrays import Bools, Ints
+from ....arrays import Bools, Ints
+from ..cells.grid import Cells, Kind
+from ..findings import Findings
+from ..limits import MAX_SERIES, check_series
+from ..tables.layout import Layout
+from ..vectors import carried, distinct, group, spread
+from ..words import PLACES, TIMES, WEEKDAY, Role, role_of
 from .columns import Column, Columns, named_columns
-from .findings import Findings
-from .grid import Cells, Kind
-from .layout import Layout
-from .limits import MAX_SERIES, check_series
-from .vectors import carried, distinct, group, spread
-from .words import PLACES, TIMES, WEEKDAY, Role, role_of
 
 _DECORATION = re.compile(r"^[-–—]+$|^(?:[-–•·]|\d{1,2}\.|[a-z]\.) +(?=\D)|(?<=\S) ?(?:\*+\)?|[¹†]⁾?)$|^\*+")
 _CODE = re.compile(r"i?[A-Z][A-Z\d_]+")

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ...arrays import Bools, Floats, Ints
-from .date_forms import DAY, GRAIN, MONTH, ROMAN, WEEK, YEAR, Grain, full_year
-from .grid import Cells, Grid, Kind
-from .vectors import distinct, spread, tally
-from .words import MONTHS, TIMES, Role, plain_words, role_of
+from ....arrays import Bools, Floats, Ints
+from ..cells.date_forms import DAY, GRAIN, MONTH, ROMAN, WEEK, YEAR, Grain, full_year
+from ..cells.grid import Cells, Grid, Kind
+from ..vectors import distinct, spread, tally
+from ..words import MONTHS, TIMES, Role, plain_words, role_of
 
 TOP = 100
 """A header lies within this many rows."""

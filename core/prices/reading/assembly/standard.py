@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from ...arrays import Floats
-from .findings import Findings, counted
-from .limits import check_series, check_values
-from .names import Label
+from ....arrays import Floats
+from ..findings import Findings, counted
+from ..limits import check_series, check_values
+from ..roles.names import Label
 from .table import Table, finished
 
 STANDARD = ("unique_id", "ds", "y")

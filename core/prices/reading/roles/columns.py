@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ...errors import InputError
-from ...settings.read import ReadSettings
-from ...text import listed
-from .findings import Findings, NoTable
-from .grid import Kind
-from .layout import Layout, column_named
-from .vectors import any_along, carried, spread
-from .words import PLACES, TIMES, TOTAL, UNIT, Role, plain_words, role_of
+from ....arrays import Bools, Floats, Ints
+from ....errors import InputError
+from ....settings.read import ReadSettings
+from ....text import listed
+from ..cells.grid import Kind
+from ..findings import Findings, NoTable
+from ..tables.layout import Layout, column_named
+from ..vectors import any_along, carried, spread
+from ..words import PLACES, TIMES, TOTAL, UNIT, Role, plain_words, role_of
 
 _NAMING = (Role.ITEM, Role.GROUP, *PLACES, Role.UNIT)
 _NEVER_PRICES = (Role.NUMBERING, Role.CODE, Role.POSITION, Role.FLAG, Role.REMARK, *TIMES, *_NAMING)

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...arrays import Bools, Floats, Ints
-from .vectors import matches
+from ....arrays import Bools, Floats, Ints
+from ..vectors import matches
 
 _CURRENCY = r"(?:rp\.?|idr|rupiah|usd|eur|gbp|jpy|cny|inr|myr|chf|rm|rs\.?|(?:us|r|s|a)?\p{Sc}|円|元)"
 _FOOTNOTE = r"(?:\*+\)?|[†¹²³⁴]+⁾?|\(?[epr]\)|\[\w\]| [epr]| \d[)/])"

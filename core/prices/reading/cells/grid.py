@@ -17,12 +17,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...arrays import Bools, Floats, Ints
+from ....arrays import Bools, Floats, Ints
+from ..limits import check_extent, check_values
+from ..vectors import matches, taken
+from ..words import MISSING
 from .date_forms import GRAIN, Stamp, read_stamps
-from .limits import check_extent, check_values
 from .number_forms import Numerals, read_numerals
-from .vectors import matches, taken
-from .words import MISSING
 
 TEXT = pa.large_string()
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\u00ad\u200b\u200e\u200f\u2060\ufeff"))

@@ -4,12 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...arrays import Bools
-from .date_forms import YEAR
+from ....arrays import Bools
+from ..cells.date_forms import YEAR
+from ..cells.grid import Grid, Kind
+from ..vectors import tally
+from ..words import TIMES, Role
 from .date_lines import TOP, column_heading, dated_rows, is_year_row, run_role
-from .grid import Grid, Kind
-from .vectors import tally
-from .words import TIMES, Role
 
 
 def split_blocks(grid: Grid) -> list[Grid]:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...arrays import Bools, Floats, Ints
-from ...errors import InputError
-from .findings import Findings
+from ....arrays import Bools, Floats, Ints
+from ....errors import InputError
+from ..findings import Findings
+from ..vectors import any_along, spread, taken
+from ..words import INDONESIAN, RUPIAH, SCALED, plain_words
 from .grid import Grid, Kind
 from .number_forms import IN_RUPIAH
-from .vectors import any_along, spread, taken
-from .words import INDONESIAN, RUPIAH, SCALED, plain_words
 
 Cite = Callable[[int, int], str]
 _OTHER = {".": ",", ",": "."}

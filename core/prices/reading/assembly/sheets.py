@@ -8,17 +8,17 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
-from ...text import listed
-from .blocks import split_blocks
+from ....errors import InputError
+from ....text import listed
+from ..cells.grid import Grid, Kind
+from ..findings import Findings, NoTable, Undecided, Unreadable, located
+from ..formats import open_sheets
+from ..formats.frames import frame_grid
+from ..formats.sheet import Sheet
+from ..formats.sources import Input
+from ..tables.blocks import split_blocks
 from .extraction import Request, extract
-from .findings import Findings, NoTable, Undecided, Unreadable, located
-from .formats import open_sheets
-from .formats.frames import frame_grid
-from .formats.sheet import Sheet
-from .grid import Grid, Kind
 from .joining import join
-from .sources import Input
 from .standard import STANDARD, is_standard, standard_table
 from .table import Table
 
@@ -49,15 +49,19 @@ def read_pieces(pieces: list[Piece], request: Request) -> None:
     orders = {order for piece in pieces if not piece.failure for order in piece.findings.dayfirst}
     for piece in pieces:
         if isinstance(piece.failure, Undecided):
-            if len(orders) != 1:
+            if len(orders) > 1 or (not orders and request.usual_dayfirst is None):
                 raise piece.failure
-            (dayfirst,) = orders
+            (dayfirst,) = orders or {request.usual_dayfirst}
             piece.attempt(replace(request, settings=request.settings.model_copy(update={"dayfirst": dayfirst})))
             piece.findings.notes = [note for note in piece.findings.notes if not note.startswith("Date order")]
-            piece.findings.warnings.append(
-                f"Its dates were read {'day' if dayfirst else 'month'} first, as those of the other tables are. "
-                "To be sure, give --dayfirst or --monthfirst."
-            )
+            order = f"{'day' if dayfirst else 'month'} first"
+            if orders:
+                piece.findings.warnings.append(
+                    f"Its dates were read {order}, as those of the other tables are. "
+                    "To be sure, give --dayfirst or --monthfirst."
+                )
+            else:
+                piece.findings.notes.append(f"Date order: {order}, as in earlier files")
 
 
 def read_input(source: Input, request: Request, findings: Findings) -> Table:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Bools, Ints
+from ....arrays import Bools, Ints
+from ..dates.timeline import Axis, cite_date
+from ..tables.layout import Layout
+from ..vectors import any_along, taken
 from .columns import Columns
-from .layout import Layout
-from .timeline import Axis, cite_date
-from .vectors import any_along, taken
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .date_forms import Grain, read_stamp
+from ..cells.date_forms import Grain, read_stamp
+from ..cells.grid import Grid, Kind, grid_of_rows
+from ..findings import Findings
+from ..words import Role, role_of
 from .date_lines import TOP
-from .findings import Findings
-from .grid import Grid, Kind, grid_of_rows
-from .words import Role, role_of
 
 _DAY = re.compile(
     r"(?<!\d)(\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d? [^\W\d]+ \d{4}|[^\W\d]+ \d\d?, \d{4})(?!\d)"

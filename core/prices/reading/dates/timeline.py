@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Dates, Floats, Ints
-from ...errors import InputError
-from .date_forms import DAY, GRAIN, MONTH, WEEK, YEAR, Grain, Stamp
-from .date_lines import Line, stamps_of
-from .date_order import Cite, dates_of, mend_swapped, mondays, settle_day_or_year, settle_order
-from .findings import Findings, NoTable
-from .grid import Cells, Kind
-from .layout import Layout
-from .vectors import carried, group
-from .words import MONTHS, Role, plain_words
+from ....arrays import Bools, Dates, Floats, Ints
+from ....errors import InputError
+from ..cells.date_forms import DAY, GRAIN, MONTH, WEEK, YEAR, Grain, Stamp
+from ..cells.grid import Cells, Kind
+from ..findings import Findings, NoTable
+from ..tables.date_lines import Line, stamps_of
+from ..tables.layout import Layout
+from ..vectors import carried, group
+from ..words import MONTHS, Role, plain_words
+from .order import Cite, dates_of, mend_swapped, mondays, settle_day_or_year, settle_order
 
 
 @dataclass(frozen=True)

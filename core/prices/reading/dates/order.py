@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...arrays import Bools, Dates, Ints
-from ...errors import InputError
-from .date_forms import DAY, GRAIN, MONTH, OPEN, WEEK, YEAR, Grain, Open, full_year
-from .findings import Findings, Undecided
+from ....arrays import Bools, Dates, Ints
+from ....errors import InputError
+from ..cells.date_forms import DAY, GRAIN, MONTH, OPEN, WEEK, YEAR, Grain, Open, full_year
+from ..findings import Findings, Undecided
 
 Cite = Callable[[int], str]
 """Where the date of that number stands, and how it is written."""

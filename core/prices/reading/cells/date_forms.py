@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...arrays import Floats, Ints
-from .vectors import matches
-from .words import MONTHS, WEEKDAY, unaccented
+from ....arrays import Floats, Ints
+from ..vectors import matches
+from ..words import MONTHS, WEEKDAY, unaccented
 
 
 class Grain(IntEnum):

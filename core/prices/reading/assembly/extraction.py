@@ -6,23 +6,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ...arrays import Bools, Floats, Ints
-from ...settings.read import ReadSettings
-from ...text import listed
-from .body import Body, picked
-from .columns import choose_columns, note_unused
-from .date_forms import GRAIN, Grain
-from .findings import Findings, NoTable, counted
-from .grid import Grid, Kind
-from .layout import Layout, find_layout
-from .names import Naming
-from .series import name_axes, number_series
-from .snapshot import with_its_date
+from ....arrays import Bools, Floats, Ints
+from ....settings.read import ReadSettings
+from ....text import listed
+from ..cells.date_forms import GRAIN, Grain
+from ..cells.grid import Grid, Kind
+from ..cells.values import Context, mend_thousands, read_values
+from ..dates.timeline import Timeline, build_timeline, column_axis, row_axis
+from ..findings import Findings, NoTable, counted
+from ..roles.body import Body, picked
+from ..roles.columns import choose_columns, note_unused
+from ..roles.names import Naming
+from ..roles.series import name_axes, number_series
+from ..tables.layout import Layout, find_layout
+from ..tables.snapshot import with_its_date
+from ..vectors import taken
+from ..words import FORECAST, SUMMARY, TOTAL, Role, plain_words
 from .table import Shape, Table, finished
-from .timeline import Timeline, build_timeline, column_axis, row_axis
-from .values import Context, mend_thousands, read_values
-from .vectors import taken
-from .words import FORECAST, SUMMARY, TOTAL, Role, plain_words
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,8 @@ class Request:
     hints: tuple[str, ...] = ()
     """The names of the sheet and the file, which may hold a year that the table lacks."""
     verbatim: bool = False
+    usual_dayfirst: bool | None = None
+    """The order of day and month in earlier files, for one that cannot tell its own."""
 
 
 def extract(grid: Grid, request: Request, findings: Findings) -> Table:

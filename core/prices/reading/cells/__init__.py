@@ -1,0 +1,1 @@
+"""What each cell spells, and which of its two readings a column of numbers takes."""

@@ -1,0 +1,1 @@
+"""From the cells of those lines to the date of each price."""

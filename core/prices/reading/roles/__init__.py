@@ -1,0 +1,1 @@
+"""What each column is for: prices, a part of a name, or neither."""
