@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 import pandas as pd
 
+from .ensemble.paths import simulate
 from .errors import InputError, StaplecastWarning
 from .models.registry import model_specs
 from .pipeline import stages
@@ -102,6 +103,15 @@ class Forecaster:
     def predict(self) -> pd.DataFrame:
         """A row for each series and step ahead: unique_id, ds, yhat, lo_80, hi_80, lo_95, hi_95, model, note."""
         return self._fitted.results.forecasts.copy()
+
+    def simulate(self, n: int, *, seed: int | None = None, series: str | Sequence[str] | None = None) -> pd.DataFrame:
+        """`n` joint sample paths of each series, or of those named: unique_id, ds, path, y.
+
+        Paths with one number belong together, across steps and series, so they can be summed. Their quantiles are
+        those of `predict`. `seed` is by default the forecaster's own.
+        """
+        results = self._fitted.results
+        return simulate(results.forecasts, results.backtest, n, self._settings.seed if seed is None else seed, series)
 
     def summary(self) -> pd.DataFrame:
         """A row a series: its last price, the forecast at the horizon, the chance of a spike, and the record."""
