@@ -15,7 +15,7 @@ from ..store.files import read_table, save_table
 from ..store.history import read_journal, renames
 from ..store.issued import issue, score
 from ..store.published import RECORD, RESULT_TABLES, Record, load_published, table_file
-from ..store.series import load_ceilings, load_series
+from ..store.series import load_series
 from ..store.transaction import Transaction
 from ..store.workspace import REPORTS, Workspace
 from .alerts import find_alerts
@@ -36,16 +36,15 @@ def publish(run: Run, forecasts: Path) -> Path:
     summary, quality = (read_table(run_file(folder, name)) for name in ("summary", "quality"))
     record, alerts = _record(run, folder), find_alerts(run, summary, quality)
     standing = record == Record.load(workspace) and all(map(workspace.has, REPORTS))
-    standing = standing and all(
-        workspace.has(table_file(name)) and table.equals(workspace.table(table_file(name)))
-        for name, table in _descriptions(run, folder).items()
-    )
+    series, series_file = load_series(workspace, summary["unique_id"]), table_file("series")
+    standing = standing and workspace.has(series_file) and series.equals(workspace.table(series_file))
     if standing and alerts.equals(workspace.table(table_file("alerts"))):
         log.info("Nothing has changed since the last publication.")
     else:
         with workspace.transaction() as transaction:
             transaction.put_json(RECORD, asdict(record))
             transaction.put_table(table_file("alerts"), alerts)
+            transaction.put_table(series_file, series)
             issue(workspace, transaction, read_table(forecasts), summary, record.change)
             _gather(run, folder, transaction)
             write_reports(transaction.folder, load_published(Workspace(transaction.folder)), run.settings.report.lang)
@@ -73,17 +72,10 @@ def _record(run: Run, folder: Path) -> Record:
 def _gather(run: Run, folder: Path, transaction: Transaction) -> None:
     for name in (*RESULT_TABLES, "clean", "quality", "models", "ledger"):
         transaction.put_copy(table_file(name), run_file(folder, name))
-    for name, table in _descriptions(run, folder).items():
-        transaction.put_table(table_file(name), table)
     transaction.put_table(table_file("trials"), _latest_trials(run, folder))
     clean = read_table(run_file(folder, "clean"), ["unique_id", "ds", "y", "status"])
     track_record = score(run.workspace, transaction, clean, renames(read_journal(run.workspace)))
     transaction.put_table(table_file("track_record"), track_record)
-
-
-def _descriptions(run: Run, folder: Path) -> dict[str, pd.DataFrame]:
-    names = read_table(run_file(folder, "summary"), ["unique_id"])["unique_id"]
-    return {"series": load_series(run.workspace, names), "ceilings": load_ceilings(run.workspace, names)}
 
 
 def _latest_trials(run: Run, folder: Path) -> pd.DataFrame:

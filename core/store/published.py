@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
-from ..prices.series import no_ceilings, series_table
+from ..prices.series import series_table
 from ..results import Results, Tuned
 from ..settings.forecast import ForecastSettings
 from .files import built
@@ -65,8 +65,6 @@ class Published:
     """The day of the publication."""
     series: pd.DataFrame = field(default_factory=lambda: series_table([]))
     """unique_id, commodity, place, unit, rate: a row for each series of the summary."""
-    ceilings: pd.DataFrame = field(default_factory=no_ceilings)
-    """unique_id, ds, ceiling, as the files gave them."""
 
 
 def load_published(workspace: Workspace) -> Published:
@@ -81,7 +79,6 @@ def load_published(workspace: Workspace) -> Published:
     return Published(
         results=results,
         series=series_table(results.summary["unique_id"], table("series") if described else None),
-        ceilings=table("ceilings") if described else no_ceilings(),
         **{name: table(name) for name in ("clean", "quality", "models", "trials", "alerts", "track_record")},
         settings=ForecastSettings.checked(record.settings, RECORD),
         synthetic=record.synthetic,

@@ -43,7 +43,7 @@ class Reading:
     ceilings: pd.DataFrame
     """unique_id, ds, ceiling: a row wherever a series' ceiling starts or changes."""
     dayfirst: bool | None
-    """The order of day and month, if the cells proved one and the same."""
+    """The order of day and month, if it was given or the cells proved one and the same."""
 
     @property
     def notes(self) -> list[str]:
@@ -120,4 +120,5 @@ def read_tables(
     prices = select(long_table(table, drivers), settings)
     orders = {order for piece in pieces for order in piece.findings.dayfirst}
     series = series_table(prices["unique_id"].unique())
-    return Reading(prices, overall.notes, series, no_ceilings(), orders.pop() if len(orders) == 1 else None)
+    dayfirst = orders.pop() if len(orders) == 1 else settings.dayfirst
+    return Reading(prices, overall.notes, series, no_ceilings(), dayfirst)
