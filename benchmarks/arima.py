@@ -26,7 +26,7 @@ from staplecast.core.arrays import Floats
 from staplecast.core.models.arima.fit import ArimaFit, fit_arima
 from staplecast.core.models.arima.model import ORDERS_TRIED
 from staplecast.core.models.arima.order import Order
-from staplecast.core.models.arima.selection import differences, order_at, order_problem
+from staplecast.core.models.arima.selection import OrderSearch, differences
 from staplecast.core.search.runner import run_search
 
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
@@ -63,8 +63,8 @@ def compare_fits(y: Floats) -> None:
 def search_order(y: Floats) -> ArimaFit:
     """The pipeline's search, on the whole series."""
     base = differences(y, season=1)
-    problem = order_problem(y, base, ORDERS_TRIED)
-    return fit_arima(y, order_at(base, problem.space, run_search(problem, "firefly", seed=0).best), quick=True)
+    orders = OrderSearch(y, base)
+    return orders.fit(run_search(orders.problem(ORDERS_TRIED), "firefly", seed=0).best)
 
 
 def compare_searches(series: list[Floats], python: Path | None) -> None:

@@ -68,7 +68,7 @@ def _fingerprint(function: Callable[..., Any]) -> str:
     for each in functions:  # grows on the way
         digest.update(Path(inspect.getfile(each)).read_bytes())
         for value in _globals_read(each):
-            if callee := getattr(value, "py_func", None):
+            if callee := getattr(value, "py_func", None) or getattr(value, "_defn", None):  # a kernel, or an intrinsic
                 functions += [] if callee in functions else [callee]
             elif isinstance(value, np.ndarray):
                 digest.update(value.tobytes())

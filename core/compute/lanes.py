@@ -68,7 +68,9 @@ def total(_: Any, row: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         rest, half = values[0], row.width // 2
         while half:
-            rest = builder.fadd(_picked(builder, rest, [*range(half)]), _picked(builder, rest, [*range(half, 2 * half)]))
+            rest = builder.fadd(
+                _picked(builder, rest, [*range(half)]), _picked(builder, rest, [*range(half, 2 * half)])
+            )
             half //= 2
         return builder.extract_element(rest, cgutils.int32_t(0))
 
@@ -107,10 +109,12 @@ def _write(context: Any, builder: Any, signature: Any, values: Any) -> None:
 
 
 extending.type_callable(operator.getitem)(lambda _: lambda rows, i: rows.row if isinstance(rows, _Rows) else None)
-extending.type_callable(operator.setitem)(lambda _: lambda rows, i, row: types.none if isinstance(rows, _Rows) else None)
+extending.type_callable(operator.setitem)(
+    lambda _: lambda rows, i, row: types.none if isinstance(rows, _Rows) else None
+)
 
 
-def _define(function: Callable[..., Any], emit: Callable[..., Any], *forms: tuple[Any, ...]) -> None:
+def _define(function: object, emit: Callable[..., Any], *forms: tuple[Any, ...]) -> None:
     """Teach Numba `function` for these forms of arguments. `emit` gets the builder, and each argument as a row."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:

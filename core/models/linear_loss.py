@@ -3,42 +3,54 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..compute.kernels import summing_kernel
+from ..compute.kernels import kernel
+from ..compute.lanes import lanes_of, total
+
+_LANES = 16  # examples at once. With four candidates at once, their errors just fill the processor's registers
 
 
-def absolute_loss(coefficients: Floats, columns: Floats, targets: Floats, weights: Floats) -> Floats:
-    """For each row of `coefficients`, the sum of `weights * abs(targets - row @ columns)`.
+class AbsoluteLoss:
+    """For each row of candidates: the sum of `weights * abs(targets - row @ columns)`, plus `penalty * row @ row`.
 
-    It works in the precision of `columns`, a feature a row; float32 is twice as fast. Nothing is copied if
-    `columns`, `targets` and `weights` are contiguous and share that precision.
+    It works in the precision of `columns`, an input a row; float32 is twice as fast.
     """
-    dtype = columns.dtype
-    return _absolute_loss(
-        np.ascontiguousarray(coefficients, dtype),
-        np.ascontiguousarray(columns),
-        np.ascontiguousarray(targets, dtype),
-        np.ascontiguousarray(weights, dtype),
-    )
+
+    def __init__(self, columns: Floats, targets: Floats, weights: Floats, penalty: float = 0.0) -> None:
+        table = np.zeros((len(columns) + 2, len(targets) + -len(targets) % _LANES), columns.dtype)
+        table[:-2, : len(targets)], table[-2:, : len(targets)] = columns, (targets, weights)
+        self._blocks = table.reshape(len(table), -1, _LANES).transpose(1, 0, 2).copy()
+        self._penalty = penalty
+
+    def __call__(self, candidates: Floats) -> Floats:
+        return _losses(np.ascontiguousarray(candidates), self._blocks, self._penalty)
 
 
-@summing_kernel
-def _absolute_loss(coefficients: Floats, columns: Floats, targets: Floats, weights: Floats) -> Floats:
-    count, rows = columns.shape
-    losses, errors = np.empty(len(coefficients)), np.empty(rows, columns.dtype)
-    for i in range(len(coefficients)):
-        for row in range(rows):
-            errors[row] = targets[row]
-        for k in range(0, count - 3, 4):  # four columns a pass: reading and writing the errors is the main cost
-            a, b, c, d = coefficients[i, k], coefficients[i, k + 1], coefficients[i, k + 2], coefficients[i, k + 3]
-            p, q, r, s = columns[k], columns[k + 1], columns[k + 2], columns[k + 3]
-            for row in range(rows):
-                errors[row] -= a * p[row] + b * q[row] + c * r[row] + d * s[row]
-        for k in range(count - count % 4, count):
-            a, p = coefficients[i, k], columns[k]
-            for row in range(rows):
-                errors[row] -= a * p[row]
-        total = columns.dtype.type(0)
-        for row in range(rows):
-            total += weights[row] * abs(errors[row])
-        losses[i] = total
+@kernel
+def _losses(candidates: Floats, blocks: Floats, penalty: float) -> Floats:
+    """A block holds a few examples: a row for each input, then their targets and their weights."""
+    size, inputs = candidates.shape
+    padded = size + -size % 4
+    genes, losses = np.zeros((padded, inputs), blocks.dtype), np.zeros(size)
+    for i in range(size):
+        for k in range(inputs):
+            genes[i, k] = candidates[i, k]
+            losses[i] += penalty * candidates[i, k] * candidates[i, k]
+    rows, sums = lanes_of(blocks, _LANES), lanes_of(np.zeros((padded, _LANES), blocks.dtype), _LANES)
+    for block in range(len(blocks)):
+        first = block * (inputs + 2)
+        for i in range(0, padded, 4):
+            a = b = c = d = rows[first + inputs]
+            for k in range(inputs):
+                row = rows[first + k]
+                a -= genes[i, k] * row
+                b -= genes[i + 1, k] * row
+                c -= genes[i + 2, k] * row
+                d -= genes[i + 3, k] * row
+            weight = rows[first + inputs + 1]
+            sums[i] += weight * abs(a)
+            sums[i + 1] += weight * abs(b)
+            sums[i + 2] += weight * abs(c)
+            sums[i + 3] += weight * abs(d)
+    for i in range(size):
+        losses[i] += total(sums[i])
     return losses

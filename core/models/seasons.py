@@ -5,21 +5,27 @@ import math
 import numpy as np
 
 from ..arrays import Floats
-from ..compute.kernels import summing_kernel
+from ..compute.kernels import kernel, summing_kernel
 
 _CRITICAL = 1.645  # the normal distribution's 95th percentile
 
 
+@kernel
 def seasonal_indices(z: Floats, period: int) -> Floats:
     """What each phase of the cycle adds to `z`, whose first step is phase 0. Zeros unless the past shows a season."""
-    if period < 2 or len(z) <= 2 * period or not _has_season(z - z.mean(), period):
+    if period < 2 or len(z) <= 2 * period or not _has_season(z, period):
         return np.zeros(period)
-    return _shrunken_indices(np.array(z, dtype=float), period)
+    return _shrunken_indices(z, period)
 
 
 @summing_kernel
-def _has_season(centred: Floats, period: int) -> bool:
+def _has_season(z: Floats, period: int) -> bool:
     """Whether the autocorrelation a cycle apart stands out from Bartlett's standard error."""
+    centred, mean = np.empty(len(z)), 0.0
+    for t in range(len(z)):
+        mean += z[t] / len(z)
+    for t in range(len(z)):
+        centred[t] = z[t] - mean
     total = correlation = squares = 0.0
     for lag in range(period + 1):
         early, late, product = centred[: len(centred) - lag], centred[lag:], 0.0
@@ -38,16 +44,21 @@ def _shrunken_indices(z: Floats, period: int) -> Floats:
     """Each phase's mean distance from the centred moving average, less the share that noise would explain."""
     half, rows = period // 2, len(z) - period // 2 * 2
     indices, counts = np.zeros(period), np.zeros(period)
-    squares, phase = 0.0, half
-    for t in range(half, len(z) - half):
-        cycle = 0.0 if period % 2 else -(z[t - half] + z[t + half]) / 2
-        for k in range(t - half, t + half + 1):
-            cycle += z[k]
-        distance = z[t] - cycle / period
-        indices[phase] += distance
-        counts[phase] += 1
-        squares += distance**2
-        phase = phase + 1 if phase + 1 < period else 0
+    distances, centre = np.empty(rows), z[half:]
+    for t in range(rows):
+        distances[t] = centre[t]
+    for k in range(2 * half + 1):
+        shifted, share = z[k:], 0.5 if period % 2 == 0 and k % period == 0 else 1.0  # an even cycle halves its ends
+        for t in range(rows):
+            distances[t] -= shifted[t] * (share / period)
+    squares = 0.0
+    for t in range(rows):
+        squares += distances[t] ** 2
+    for first in range(period):
+        summed = 0.0
+        for t in range(first, rows, period):
+            summed += distances[t]
+        indices[(first + half) % period], counts[(first + half) % period] = summed, len(range(first, rows, period))
     mean = signal = 0.0
     for phase in range(period):
         indices[phase] /= counts[phase]

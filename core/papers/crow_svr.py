@@ -88,7 +88,8 @@ class _Trial:
     def forecast(self, parameters: Floats) -> Floats:
         lam, epsilon, sigma, rate, c, iterations = parameters.tolist()
         matrix, count = similarity(self.distances, sigma, lam), len(self.targets)
-        weights = train(matrix, self.targets, np.full(count, c), epsilon, rate, int(iterations), False)
+        examples = self.targets[None], np.full((1, count), c), np.array([count])
+        weights = train(matrix, *examples, epsilon, rate, int(iterations), False)[0]
         scaled = np.einsum("ij,j->i", matrix[count:], weights.astype(np.float32))
         return np.asarray(self.windows.low + self.windows.width * scaled.astype(float))
 

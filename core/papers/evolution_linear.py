@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 from ..arrays import Floats
 from ..compute.parallel import fan_out, seed_for
 from ..evaluation.metrics import mape
-from ..models.linear_loss import absolute_loss
+from ..models.linear_loss import AbsoluteLoss
 from ..search.evolution import Evolution
 from ..search.optimizer import Search
 from ..search.problem import Problem
@@ -72,7 +72,7 @@ class Cell:
 
     def problem(self, values: Floats, generations: int) -> Problem:
         columns, targets = _lagged(values, self.lags)
-        loss = partial(absolute_loss, columns=columns, targets=targets, weights=100 / len(targets) / np.abs(targets))
+        loss = AbsoluteLoss(columns, targets, weights=100 / len(targets) / np.abs(targets))
         space = Space(*(Real(f"theta{i}", -LIMIT, LIMIT) for i in range(self.lags + 1)))
         return Problem(space, loss, self.parents * (1 + PRESSURE * generations))
 

@@ -8,6 +8,10 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .optimizer import Optimizer
 
+_MOST_ANTS = 100  # the paper's colony
+_MOST_ASTRAY = 0.5  # in a space of one layer, half of the ants still follow the pheromone
+_SPREADS = 2  # how far to each side of a warm start the nodes reach
+
 
 @dataclass
 class Ants(Optimizer):
@@ -27,20 +31,19 @@ class Ants(Optimizer):
     def __post_init__(self) -> None:
         self.nodes = [self._layer(i) for i in range(len(self.context.space))]
         self.pheromone = [np.ones(len(layer)) for layer in self.nodes]
-        self.size = self.ants or self.context.population_size(100)
+        self.size = self.ants or self.context.population_size(_MOST_ANTS)
         self.q: float | None = None
-        self.variances: list[float] = []
-        """Of the ants' decoded choices in each iteration, summed over the layers."""
+        self._walked: list[Ints] = []
         self.agreed = False
         self.paths = self._walk()
         for ant, point in enumerate(self.context.start[: self.size]):
             self.paths[ant] = [np.abs(layer - value).argmin() for layer, value in zip(self.nodes, point, strict=True)]
 
     def ask(self) -> Floats:
-        return np.column_stack([layer[self.paths[:, i]] for i, layer in enumerate(self.nodes)])
+        return self._points(self.paths)
 
     def tell(self, losses: Floats) -> None:
-        self.variances.append(float(self.context.space.decode(self.ask()).var(axis=0).sum()))
+        self._walked.append(self.paths)
         self.agreed = not self.wander and bool((self.paths == self.paths[0]).all())
         best = self.paths[losses.argmin()]
         if np.isfinite(losses.min()):
@@ -56,20 +59,33 @@ class Ants(Optimizer):
     def converged(self) -> bool:
         return self.agreed
 
+    @property
+    def variances(self) -> list[float]:
+        """Of the ants' decoded choices in each iteration, summed over the layers."""
+        return [float(self.context.space.decode(self._points(paths)).var(axis=0).sum()) for paths in self._walked]
+
+    def _points(self, paths: Ints) -> Floats:
+        return np.array([layer[chosen] for layer, chosen in zip(self.nodes, paths.T, strict=True)]).T.copy()
+
     def _layer(self, i: int) -> Floats:
         count, spread = self.context.space.counts[i], self.context.spread
         if np.isfinite(count):
             return np.asarray((np.arange(count) + 0.5) / count)
         if spread is None:
             return np.linspace(0.0, 1.0, self.levels)
-        return np.asarray(np.clip(self.context.start[0, i] + spread * np.linspace(-2, 2, self.levels), 0.0, 1.0))
+        return np.asarray(
+            np.clip(self.context.start[0, i] + spread * np.linspace(-_SPREADS, _SPREADS, self.levels), 0.0, 1.0)
+        )
 
     def _walk(self) -> Ints:
         """Each ant picks a node in each layer by roulette (equation 11)."""
-        astray = min(self.wander / len(self.nodes), 0.5)
+        astray = min(self.wander / len(self.nodes), _MOST_ASTRAY)
         draws = self.context.rng.random((len(self.nodes), self.size))
-        chances = [(1 - astray) * trail / trail.sum() + astray / len(trail) for trail in self.pheromone]
-        return np.column_stack([p.cumsum()[:-1].searchsorted(u) for p, u in zip(chances, draws, strict=True)])
+        paths = np.empty((self.size, len(self.nodes)), dtype=int)
+        for i, trail in enumerate(self.pheromone):
+            chances = trail * ((1 - astray) / trail.sum()) + astray / len(trail)
+            paths[:, i] = chances[:-1].cumsum().searchsorted(draws[i])
+        return paths
 
     def _quality(self, loss: float) -> float:
         """Q over the best loss. Q is the first iteration's best, so that the loss's unit cancels."""

@@ -7,6 +7,8 @@ import numpy as np
 from ..arrays import Floats
 from .optimizer import Optimizer
 
+_LARGEST_FLOCK = 30  # the paper's
+
 
 @dataclass
 class Crow(Optimizer):
@@ -20,7 +22,7 @@ class Crow(Optimizer):
     """Iterations without a better best before the awareness is set anew."""
 
     def __post_init__(self) -> None:
-        self.positions = self.context.first_population(self.flock or self.context.population_size(30))
+        self.positions = self.context.first_population(self.flock or self.context.population_size(_LARGEST_FLOCK))
         self.memory = self.positions.copy()
         self.memory_losses = np.full(len(self.memory), np.inf)
         self.stalled = 0
@@ -40,7 +42,7 @@ class Crow(Optimizer):
         """Step 5: follow another crow or the best one to its hiding place, unless it notices."""
         rng, count = self.context.rng, len(self.positions)
         others = (np.arange(count) + rng.integers(1, max(count, 2), count)) % count
-        followed = np.where(rng.random(count) > 0.5, others, self.memory_losses.argmin())
+        followed = np.where(rng.random(count) > 0.5, others, self.memory_losses.argmin())  # half follow the best
         moved = self.positions + rng.random((count, 1)) * self.flight * (self.memory[followed] - self.positions)
         noticed = rng.random((count, 1)) < self.awareness
         return np.where(noticed, self.context.sample(count), np.clip(moved, 0.0, 1.0))

@@ -7,6 +7,9 @@ import numpy as np
 from ..arrays import Floats
 from .optimizer import Optimizer
 
+_LARGEST_POPULATION = 40  # all follow one leader, so more generations do more good than more fireflies
+_SPREADS = 4  # the width of the first random step around a warm start: two to each side
+
 
 @dataclass
 class Firefly(Optimizer):
@@ -27,8 +30,10 @@ class Firefly(Optimizer):
     """Keep the random step wide enough to reach the next value of a discrete dimension."""
 
     def __post_init__(self) -> None:
-        self.positions = self.context.first_population(self.population or self.context.population_size(40))
-        self.alpha *= min(4 * (self.context.spread or 1.0), 1.0)
+        self.positions = self.context.first_population(
+            self.population or self.context.population_size(_LARGEST_POPULATION)
+        )
+        self.alpha *= min(_SPREADS * (self.context.spread or 1.0), 1.0)
 
     def ask(self) -> Floats:
         return self.positions

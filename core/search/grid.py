@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from .optimizer import Optimizer
 
-MOST_DIMENSIONS = 8
+MOST_DIMENSIONS = 8  # beyond it, no usual budget gives each dimension even three levels
 
 
 @dataclass

@@ -10,6 +10,8 @@ import numpy as np
 from ..arrays import Floats
 from .space import Space
 
+_SMALLEST_POPULATION = 3  # a leader, and two that differ in how they follow
+
 
 @dataclass(frozen=True)
 class SearchContext:
@@ -37,7 +39,7 @@ class SearchContext:
 
     def population_size(self, most: int) -> int:
         """About twice as many members as the budget then allows generations."""
-        return min(max(round((2 * self.budget) ** 0.5), 3), most)
+        return min(max(round((2 * self.budget) ** 0.5), _SMALLEST_POPULATION), most)
 
 
 @dataclass

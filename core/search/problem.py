@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..arrays import Floats
 from .space import Space
@@ -24,8 +25,7 @@ class Problem:
     """Tells a model's searches apart in the log, where it runs several."""
 
 
-@dataclass(frozen=True)
-class Trial:
+class Trial(NamedTuple):
     """A line of the search log: one candidate of a costly problem, or a generation's best of a cheap one."""
 
     generation: int

@@ -18,7 +18,7 @@ _MOST_IDLE_GENERATIONS = 100  # in a row, with nothing that the memo did not kno
 
 def run_search(problem: Problem, search: str | Search, *, seed: int, n_jobs: int = 1) -> Outcome:
     """Minimise the problem's loss. The outcome depends on the seed, and never on the number of workers."""
-    optimizer = (search_named(search) if isinstance(search, str) else search)(_terrain(problem, seed))
+    optimizer = (search_named(search) if isinstance(search, str) else search)(_context(problem, seed))
     run = _Run(problem, n_jobs, remember=problem.costly or optimizer.revisits or problem.space.size < math.inf)
     if problem.start is not None and len(problem.start):
         run.score(np.array(problem.start, dtype=float))
@@ -30,7 +30,7 @@ def run_search(problem: Problem, search: str | Search, *, seed: int, n_jobs: int
     return Outcome(run.best, run.loss, run.evaluations, run.trials, run.failure)
 
 
-def _terrain(problem: Problem, seed: int) -> SearchContext:
+def _context(problem: Problem, seed: int) -> SearchContext:
     start = problem.space.encode(np.empty((0, len(problem.space))) if problem.start is None else problem.start)
     spread = problem.spread if len(start) else None
     return SearchContext(problem.space, problem.budget, np.random.default_rng(seed), start, spread)
@@ -70,11 +70,10 @@ class _Run:
         return np.array([self.memo.get(key, math.inf) for key in keys])
 
     def _evaluate(self, candidates: Floats) -> Floats:
-        count = min(self.workers * _CHUNKS_PER_WORKER, len(candidates))
-        if self.workers == 1 or count == 1:
+        if self.workers == 1 or len(candidates) == 1:
             losses, failure = _attempt(self.problem.loss, candidates)
         else:
-            chunks = np.array_split(candidates, count)
+            chunks = np.array_split(candidates, min(self.workers * _CHUNKS_PER_WORKER, len(candidates)))
             losses, failure = _joined(list(fan_out(partial(_attempt, self.problem.loss), chunks, self.workers)))
         self.failure = self.failure or failure
         self._log(candidates, losses)
@@ -99,7 +98,8 @@ def _attempt(loss: Callable[[Floats], Floats], chunk: Floats) -> tuple[Floats, s
         if len(chunk) == 1:
             return np.array([math.inf]), f"{type(error).__name__}: {error}"
         return _joined([_attempt(loss, row[None]) for row in chunk])
-    losses[~np.isfinite(losses)] = math.inf
+    if not math.isfinite(sum(losses.tolist())):  # one quick test, since a cheap search comes here thousands of times
+        losses[~np.isfinite(losses)] = math.inf
     return losses, ""
 
 

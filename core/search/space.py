@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,9 +14,6 @@ class Real:
     name: str
     low: float
     high: float
-
-    def encode(self, values: Floats) -> Floats:
-        return (values - self.low) / (self.high - self.low)
 
 
 @dataclass(frozen=True)
@@ -41,12 +39,15 @@ class Choice:
     options: tuple[float, ...]
 
     def decode(self, unit: Floats) -> Floats:
-        count = len(self.options)
-        return np.asarray(np.take(self.options, np.minimum((unit * count).astype(int), count - 1)), dtype=float)
+        return self._values.take((unit * len(self.options)).astype(int), mode="clip")
 
     def encode(self, values: Floats) -> Floats:
-        nearest = np.abs(np.subtract.outer(values, self.options)).argmin(axis=-1)
+        nearest = np.abs(values[:, None] - self._values).argmin(axis=1)
         return np.asarray((nearest + 0.5) / len(self.options))
+
+    @cached_property
+    def _values(self) -> Floats:
+        return np.array(self.options, dtype=float)
 
 
 class Integer(Choice):
@@ -69,7 +70,7 @@ class Space:
         """How many values each dimension can take; infinite where it is continuous."""
         self.size = math.prod(self.counts.tolist())
         self._lows = np.array([each.low if isinstance(each, Real) else 0.0 for each in dimensions])
-        self._widths = np.array([each.high - each.low if isinstance(each, Real) else 0.0 for each in dimensions])
+        self._widths = np.array([each.high - each.low if isinstance(each, Real) else 1.0 for each in dimensions])
         self._nonlinear = [(i, each) for i, each in enumerate(dimensions) if not isinstance(each, Real)]
 
     def __len__(self) -> int:
@@ -84,5 +85,7 @@ class Space:
 
     def encode(self, values: Floats) -> Floats:
         """The nearest points of the unit cube."""
-        columns = [dimension.encode(values[:, i]) for i, dimension in enumerate(self.dimensions)]
-        return np.asarray(np.clip(np.column_stack(columns), 0.0, 1.0))
+        unit: Floats = (values - self._lows) / self._widths
+        for i, dimension in self._nonlinear:
+            unit[:, i] = dimension.encode(values[:, i])
+        return unit.clip(0.0, 1.0)

@@ -108,14 +108,14 @@ def test_a_clear_trend_is_carried_on():
 
 def test_an_order_with_a_root_on_the_unit_circle_is_rejected():
     noise = np.random.default_rng(0).normal(size=300)
-    problem = selection.order_problem(noise, selection.Order(0, 1, 0), 10)
+    problem = selection.OrderSearch(noise, selection.Order(0, 1, 0)).problem(10)
     assert np.isfinite(problem.loss(np.array([[1.0, 0, 0], [0, 1, 0]]))).tolist() == [True, False]
 
 
 def test_a_population_of_orders_runs_on_two_workers_with_the_results_of_one(monkeypatch):
     series = prices_from(0.01 * synthetic(2, 300), 7)
     alone = trained(Arima(7), series)
-    workers, met, criteria = set(), threading.Event(), selection._criteria
+    workers, met, criteria = set(), threading.Event(), selection.OrderSearch._criteria
 
     def meeting(*arguments):
         workers.add(threading.get_ident())
@@ -124,7 +124,7 @@ def test_a_population_of_orders_runs_on_two_workers_with_the_results_of_one(monk
         assert met.wait(20), "no second worker came while the first was busy"
         return criteria(*arguments)
 
-    monkeypatch.setattr(selection, "_criteria", meeting)
+    monkeypatch.setattr(selection.OrderSearch, "_criteria", meeting)
     assert trained(Arima(7), series, n_jobs=2) == alone
     assert met.is_set()
 

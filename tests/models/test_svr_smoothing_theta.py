@@ -57,7 +57,16 @@ def test_the_svr_kernel_equals_plain_numpy(in_turn, rate):
             above[rows] = np.clip(above[rows] + rate * (errors - 0.05), 0, 0.3)
             below[rows] = np.clip(below[rows] + rate * (-errors - 0.05), 0, 0.3)
     ours = similarity(squared_distances(inputs, inputs), 0.8, 0.5)
-    assert train(ours, targets, np.full(60, 0.3), 0.05, rate, 40, in_turn) == pytest.approx(above - below, abs=1e-4)
+    machines = np.array([-targets, targets]), np.full((2, 60), 0.3), np.array([45, 60])
+    shorter, whole = train(ours, *machines, 0.05, rate, 40, in_turn)
+    assert whole == pytest.approx(above - below, abs=1e-4)
+    assert shorter[:45].any() and not shorter[45:].any()
+
+
+@pytest.mark.parametrize("sigma", [1e-5, 0.3, 12.0])
+def test_the_svr_kernel_is_gaussian_to_six_decimals(sigma):
+    distances = np.append(0, np.geomspace(1e-12, 1e4, 999)).astype(np.float32).reshape(4, -1)
+    assert similarity(distances, sigma, 0.5) == pytest.approx(np.exp(-distances / 2 / sigma**2) + 0.25, abs=1e-6)
 
 
 def test_svr_populations_run_on_two_workers_at_once_with_the_results_of_one():

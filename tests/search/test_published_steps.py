@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from staplecast.core.search.ants import Ants
 from staplecast.core.search.crow import Crow
-from staplecast.core.search.evolution import Evolution, breed
+from staplecast.core.search.evolution import DRAW_RANGE, NORMALS, Evolution, breed
 from staplecast.core.search.firefly import Firefly
 from staplecast.core.search.optimizer import SearchContext
 from staplecast.core.search.space import Choice, Integer, Real, Space
@@ -87,11 +88,25 @@ def test_published_fireflies_barely_change_their_order_and_mended_ones_do():
 
 def test_steps_mutate_first_and_then_move_the_mean_of_two_parents_drawn_for_each_gene():
     genes, steps = np.array([[0.2, 0.4], [0.9, 0.9], [0.6, 0.8]]), np.array([[0.01, 0.02], [1, 1], [0.03, 0.06]])
-    draws, normals = np.array([[[0.1, 0.9], [0.7, 0.9]]]), np.array([[0.5, -1.0, 2.0, -0.3, 1.5]])
-    child, child_steps = breed(genes, steps, np.array([0, 2]), draws, normals, 0.4, 0.6)
+    normals = [[0.5, 2.0], [-1.0, -0.3], [1.5, 1.5]]  # for each gene's step and move, and then the shared one
+    chances = np.hstack([[[0.1, 0.9], [0.7, 0.9], stats.norm.cdf(normals[2])], stats.norm.cdf(normals)])
+    draws = (chances * DRAW_RANGE).astype(np.uint16)[None]
+    tables = NORMALS, np.exp(0.4 * NORMALS), np.exp(0.6 * NORMALS)
+    child, child_steps = breed(genes, steps, np.array([0, 2]), draws, *tables)
     expected_steps = np.array([0.02, 0.06]) * np.exp(0.4 * 1.5 + 0.6 * np.array([0.5, -1.0]))
-    assert child_steps[0] == pytest.approx(expected_steps)
-    assert child[0] == pytest.approx([0.4, 0.8] + expected_steps * [2.0, -0.3])
+    assert child_steps[0] == pytest.approx(expected_steps, rel=0.002)
+    assert child[0] == pytest.approx([0.4, 0.8] + expected_steps * [2.0, -0.3], rel=0.002)
+
+
+def test_moves_are_normal_and_steps_log_normal_at_the_usual_rates():
+    strategy = Evolution(context(start=[[0.5, 0.5]]), parents=1, pressure=5000, first_steps=(0.001, 0.001))
+    strategy.tell(np.zeros(1))
+    moves, mutations = (strategy.ask() - 0.5) / strategy.steps, np.log(strategy.steps / 0.001)
+    assert stats.kstest(moves.ravel(), "norm").pvalue > 0.01
+    shared, own = 1 / (2 * 2), 1 / (2 * 2**0.5)  # the squares of the rates, for two genes
+    assert np.cov(mutations.T, moves.T) == pytest.approx(
+        np.diag([own, own, 1, 1]) + shared * np.outer([1, 1, 0, 0], [1, 1, 0, 0]), abs=0.05
+    )
 
 
 def test_parents_have_seven_children_each_and_never_survive_them():

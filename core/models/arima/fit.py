@@ -7,16 +7,19 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from .descent import constrain, descend
-from .likelihood import innovations, polynomials_of, recur
+from .likelihood import LANES, innovations, polynomials_of, recur
 from .order import Order
-from .starts import far_starts, near_starts, unconstrain
+from .starts import far_starts, near_starts, partial_autocorrelations, unconstrain
 
 _ROUGH, _FINE = 0.02, 0.001  # the gains in AIC at which a descent stops
-_MOST_STEPS = 60
+_MOST_STEPS = 60  # of one descent; those that take longer are creeping along a ridge
 _SMALL_ORDER = 4  # up to this p + q, the far starts are cheap enough to try
 _OFF_THE_EDGE = 1.5  # tanh is flat beyond this, and a descent that strays there may not come back
-_LEAST_SPREAD = 1e-100
-_ROOT_MARGIN = 0.99
+_LEAST_SPREAD = 1e-100  # stands in for none, so that a constant series has a finite likelihood
+_ROOT_MARGIN = 0.99  # the largest inverse root, as in R's auto.arima
+_LARGEST_PARTIAL = 0.999  # of an earlier fit, when a descent starts from it: 1 has no free parameter
+_ALMOST_1 = 1 - 1e-12
+_FEWEST_SPARE = 0.1  # values beyond the coefficients: with none, the corrected AIC is huge but finite
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,14 @@ class Estimate:
     def forecast(self, y: Floats, origins: Ints, horizon: int) -> Floats:
         """The expected `y` at each step after each origin, as origins x horizon, from one pass of the filter."""
         order, lost = self.order, self.order.lost
-        w, ar = order.difference(y), polynomials_of(self.coefficients, order.shape)[0]
-        states = np.zeros((len(w) + 1, len(ar) - 1))
-        innovations(w, self.coefficients, order.shape, np.zeros(len(w)), states)
         paths = np.zeros((len(origins), lost + horizon))
-        paths[:, lost : lost + states.shape[1]] = states[origins + 1 - lost, :horizon]
+        if not len(origins):
+            return paths[:, lost:]
+        models, first = self._in_every_lane(), int(origins.min())
+        w, ar = order.difference(y[: origins.max() + 1]), polynomials_of(models, order.shape)[0, :, 0].copy()
+        states = np.zeros((len(w) + lost - first, len(ar) - 1))
+        innovations(w, models, order.shape, np.empty((len(w), LANES)), states)
+        paths[:, lost : lost + states.shape[1]] = states[origins - first, :horizon]
         recur(paths, ar, lost)
         paths += self.coefficients[-1] if order.constant else 0.0
         paths[:, :lost] = y[origins[:, None] + np.arange(1 - lost, 1)]
@@ -54,15 +60,19 @@ class Estimate:
     def scored(self, y: Floats) -> "ArimaFit":
         """With its exact likelihood on `y`, at the best variance."""
         w = self.order.difference(y)
-        errors = np.zeros(len(w))
-        log_determinant = innovations(w, self.coefficients, self.order.shape, errors, np.zeros((0, 0)))
+        lanes = np.empty((len(w), LANES))
+        log_determinant = float(innovations(w, self._in_every_lane(), self.order.shape, lanes, np.zeros((0, 0)))[0])
+        errors = lanes[:, 0].copy()
         variance = max(float(errors @ errors) / len(w), _LEAST_SPREAD**2)
         log_likelihood = -0.5 * (len(w) * (math.log(2 * math.pi * variance) + 1) + log_determinant)
         return ArimaFit(self.order, self.coefficients, errors, variance, log_likelihood)
 
     def clear_of_unit_circle(self) -> bool:
         """Roots near it make forecasts erratic. The seasonal MA is exempt: there, one only means a fixed season."""
-        return all(_largest_inverse_root(block) < _ROOT_MARGIN for block in self.order.blocks(self.coefficients)[:3])
+        return all(map(_roots_within_margin, self.order.blocks(self.coefficients)[:3]))
+
+    def _in_every_lane(self) -> Floats:
+        return self.coefficients.repeat(LANES).reshape(-1, LANES)
 
 
 @dataclass(frozen=True)
@@ -80,7 +90,7 @@ class ArimaFit(Estimate):
     def aicc(self) -> float:
         """AIC with the correction for a short series."""
         count = self.order.size + 1
-        return self.aic + 2 * count * (count + 1) / max(len(self.residuals) - count - 1, 0.1)
+        return self.aic + 2 * count * (count + 1) / max(len(self.residuals) - count - 1, _FEWEST_SPARE)
 
 
 def fit_arima(y: Floats, order: Order, *, quick: bool = False, start: Floats | None = None) -> ArimaFit:
@@ -99,7 +109,7 @@ def fit_arima(y: Floats, order: Order, *, quick: bool = False, start: Floats | N
         return Estimate(order, shift).scored(y)
     w = (w - centre) / spread
     if start is not None:
-        free = _best_descent(w, order, [unconstrain((start - shift) / scale, order, limit=0.999)], _ROUGH)
+        free = _best_descent(w, order, [unconstrain((start - shift) / scale, order, _LARGEST_PARTIAL)], _ROUGH)
     else:
         free = _best_descent(w, order, near_starts(w, order), _ROUGH) if quick else _careful_descent(w, order)
     return Estimate(order, shift + scale * constrain(free, order.shape)).scored(y)
@@ -116,8 +126,11 @@ def _careful_descent(w: Floats, order: Order) -> Floats:
 
 def _best_descent(w: Floats, order: Order, starts: list[Floats], tolerance: float) -> Floats:
     shape = order.shape
-    return starts[int(np.argmin([descend(w, free, shape, tolerance, _MOST_STEPS) for free in starts]))]
+    losses = [descend(w, free, shape, tolerance, _MOST_STEPS) for free in starts]
+    return starts[losses.index(min(losses))]
 
 
-def _largest_inverse_root(block: Floats) -> float:
-    return float(np.abs(block if len(block) < 2 else np.roots(np.append(1.0, -block))).max(initial=0.0))
+def _roots_within_margin(block: list[float]) -> bool:
+    """The Schur-Cohn test: stretched by the margin, the factor must have no partial autocorrelation that reaches 1."""
+    stretched = [value / _ROOT_MARGIN**lag for lag, value in enumerate(block, 1)]
+    return all(abs(partial) < _ALMOST_1 for partial in partial_autocorrelations(stretched, _ALMOST_1))

@@ -1,7 +1,9 @@
 """The exact ARMA likelihood and the forecast recursion, as kernels.
 
 A model's `shape` is (p, q, P, Q, season). Its coefficients come in that order, with statsmodels' signs, and
-then its mean if it has one. Everything is a plain loop, because array expressions are slow to compile.
+then its mean if it has one. The filter runs `LANES` models of one shape at once, for little more than the cost
+of one: each array's last axis holds the models. Everything is a plain loop, because array expressions are slow
+to compile.
 """
 
 import math
@@ -9,103 +11,118 @@ import math
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...compute.kernels import kernel, summing_kernel
+from ...compute.kernels import kernel
+from ...compute.lanes import lanes_of, total
 
+LANES = 8  # a model and its derivatives, for the usual orders
 _STEADY = 1e-10  # the gain is final once the error's variance is this close to the shock's
+_LEAST_VARIANCE = 0.999  # no error can vary less than a shock, so anything under 1 is rounding gone wild
 
 
-@summing_kernel
+@kernel
 def polynomials_of(coefficients: Floats, shape: Ints) -> Floats:
-    """The AR and MA polynomials with their seasonal factors multiplied in, as two rows from lag 0."""
+    """The AR and MA polynomials with their seasonal factors multiplied in, as 2 x lags from 0 x models."""
     season = shape[4]
-    rows = np.zeros((2, 1 + max(shape[0] + season * shape[2], shape[1] + season * shape[3])))
+    polynomials = np.zeros((2, 1 + max(shape[0] + season * shape[2], shape[1] + season * shape[3]), LANES))
+    terms = lanes_of(coefficients, LANES)
     for side in range(2):
-        sign = 1.0 if side else -1.0
+        polynomial, sign = lanes_of(polynomials[side], LANES), 1.0 if side else -1.0
         plain, seasonal = side * shape[0], shape[0] + shape[1] + side * shape[2]
-        for i in range(shape[side] + 1):
-            term = sign * coefficients[plain + i - 1] if i else 1.0
-            rows[side, i] += term
+        polynomial[0] = 1.0
+        for i in range(shape[side]):
+            polynomial[i + 1] = sign * terms[plain + i]
+        for i in range(shape[side], -1, -1):  # from the top, since the products land on higher lags
             for j in range(shape[2 + side]):
-                rows[side, i + season * (j + 1)] += term * sign * coefficients[seasonal + j]
-    return rows
+                polynomial[i + season * (j + 1)] += polynomial[i] * sign * terms[seasonal + j]
+    return polynomials
 
 
-@summing_kernel
+@kernel
 def _autocovariances(polynomials: Floats) -> Floats:
     """For shocks of unit variance: those of the AR part, by Durbin-Levinson backwards, spread by the MA part."""
     size = polynomials.shape[1]
-    levels, pure, result = np.zeros((size, size)), np.zeros(2 * size), np.zeros(size)
+    ar, ma = lanes_of(polynomials[0], LANES), lanes_of(polynomials[1], LANES)
+    orders = lanes_of(np.zeros((size * size, LANES)), LANES)  # the best autoregression of order k starts at k * size
+    of_ar = lanes_of(np.zeros((2 * size, LANES)), LANES)
     for j in range(size):
-        levels[size - 1, j] = polynomials[0, j]
-    pure[0] = 1.0
+        orders[(size - 1) * size + j] = ar[j]
+    of_ar[0] = 1.0
     for k in range(size - 1, 0, -1):
-        growth = 1.0 / (1.0 - levels[k, k] * levels[k, k])
-        pure[0] *= growth
+        partial = orders[k * size + k]
+        growth = 1.0 / (1.0 - partial * partial)
+        of_ar[0] *= growth
         for j in range(1, k):
-            levels[k - 1, j] = (levels[k, j] - levels[k, k] * levels[k, k - j]) * growth
+            orders[(k - 1) * size + j] = (orders[k * size + j] - partial * orders[k * size + k - j]) * growth
     for lag in range(1, 2 * size):
         k = min(lag, size - 1)
         for j in range(1, k + 1):
-            pure[lag] -= levels[k, j] * pure[lag - j]
+            of_ar[lag] -= orders[k * size + j] * of_ar[lag - j]
+    autocovariances = np.zeros((size, LANES))
+    result = lanes_of(autocovariances, LANES)
     for gap in range(size):
-        weight = 0.0
-        for j in range(size - gap):
-            weight += polynomials[1, j] * polynomials[1, j + gap]
+        weight = ma[gap]
+        for j in range(1, size - gap):
+            weight += ma[j] * ma[j + gap]
         for lag in range(size):
-            result[lag] += weight * (pure[lag + gap] + pure[abs(lag - gap)] if gap else pure[lag])
-    return result
+            result[lag] += weight * (of_ar[lag + gap] + of_ar[abs(lag - gap)] if gap else of_ar[lag])
+    return autocovariances
 
 
-@summing_kernel
-def innovations(w: Floats, coefficients: Floats, shape: Ints, errors: Floats, states: Floats) -> float:
-    """Run the Kalman filter over `w`, by the Chandrasekhar recursion, and return the log determinant.
+@kernel
+def innovations(w: Floats, coefficients: Floats, shape: Ints, errors: Floats, states: Floats) -> Floats:
+    """Run the Kalman filter over `w`, by the Chandrasekhar recursion, and return each model's log determinant.
 
-    Fills `errors` with the one-step errors, each scaled to the variance of a shock. Row t of `states`, unless it
-    is empty, gets what the first t values add to the autoregression at each later step.
+    Fills `errors` with the one-step errors, each scaled to the variance of a shock. `states` gets a row for each
+    of the last few values: what the past up to it adds to the first model's autoregression at each later step.
     """
-    count = shape[0] + shape[1] + shape[2] + shape[3]
-    mean = coefficients[count] if len(coefficients) > count else 0.0
     polynomials = polynomials_of(coefficients, shape)
-    covariances = _autocovariances(polynomials)
-    size = len(covariances) - 1
-    ar, state, gain, change = np.zeros(size + 1), np.zeros(size + 1), np.zeros(size + 1), np.zeros(size + 1)
+    size, count = polynomials.shape[1] - 1, shape[0] + shape[1] + shape[2] + shape[3]
+    ar, covariances = lanes_of(polynomials[0], LANES), lanes_of(_autocovariances(polynomials), LANES)
+    work, ends = np.zeros((3, size + 1, LANES)), np.zeros((2, LANES))
+    state, gain, change = lanes_of(work[0], LANES), lanes_of(work[1], LANES), lanes_of(work[2], LANES)
     for i in range(size):
-        ar[i] = -polynomials[0, i + 1]
         for j in range(i + 1):
-            gain[i] += polynomials[0, j] * covariances[i + 1 - j]
+            gain[i] += ar[j] * covariances[i + 1 - j]
         change[i] = gain[i]
-    variance, determinant, precision, weight = covariances[0], 1.0, 1.0, 1.0
-    steady = False
+    scaled, zero = lanes_of(errors, LANES), state[size]
+    mean = lanes_of(coefficients, LANES)[count] if len(coefficients) > count else zero
+    variance, determinant, precision, weight = covariances[0], zero + 1.0, zero, zero
+    steady, first_kept = False, len(w) - len(states)
     for t in range(len(w)):
         if not steady:
             precision = 1.0 / variance
             weight = math.sqrt(precision)
         expected = state[0]
         error = w[t] - mean - expected
-        errors[t] = error * weight
+        scaled[t] = error * weight
         error *= precision
         for i in range(size):
-            state[i] = state[i + 1] + ar[i] * expected + gain[i] * error
+            state[i] = state[i + 1] - ar[i + 1] * expected + gain[i] * error
         if not steady:
             determinant *= variance
             lead = change[0]
             share = lead * precision
-            steady = variance - 1.0 < _STEADY
+            steady = total(max(variance - 1.0, 0.0)) < LANES * _STEADY
             variance -= share * lead
             for i in range(size):
-                moved = change[i + 1] + ar[i] * lead
+                moved = change[i + 1] - ar[i + 1] * lead
                 change[i] = moved - share * gain[i]
                 gain[i] -= share * moved
-        if len(states):
+        if t >= first_kept:
             for i in range(size):
-                states[t + 1, i] = state[i]
-    return math.log(determinant) if variance > 0.999 else math.inf  # a smaller variance is rounding gone wild
+                states[t - first_kept, i] = work[0, i, 0]
+    lanes_of(ends, LANES)[0], lanes_of(ends, LANES)[1] = determinant, variance
+    for lane in range(LANES):
+        ends[0, lane] = math.log(ends[0, lane]) if ends[1, lane] > _LEAST_VARIANCE else math.inf
+    log_determinants: Floats = ends[0]
+    return log_determinants
 
 
 @kernel
 def recur(paths: Floats, polynomial: Floats, first: int) -> None:
     """Divide each row by a lag polynomial, in place, from column `first` on. Earlier columns are the past."""
-    for row in range(paths.shape[0]):
-        for t in range(first, paths.shape[1]):
-            for lag in range(1, min(len(polynomial), t + 1)):
-                paths[row, t] -= polynomial[lag] * paths[row, t - lag]
+    for t in range(first, paths.shape[1]):
+        for lag in range(1, min(len(polynomial), t + 1)):
+            if polynomial[lag] != 0:  # most lags of a seasonal polynomial are empty
+                for row in range(paths.shape[0]):
+                    paths[row, t] -= polynomial[lag] * paths[row, t - lag]

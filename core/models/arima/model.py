@@ -14,14 +14,16 @@ from ..base import Model, Params
 from ..outcomes import changes_after
 from .fit import Estimate, fit_arima
 from .order import Order
-from .selection import differences, order_at, order_problem
+from .selection import OrderSearch, differences
 
-ORDERS_TRIED = 30
-_MEMBERS = 4
-_AIC_WITHIN = 12.0  # of the best, to be a member
+ORDERS_TRIED = 30  # about a tenth of the largest space
+MOST_STEPS = 1000  # of the past to fit on: older prices cost time, and describe another market
+_MEMBERS = 4  # close orders differ by chance, and their mean is steadier than the winner
+_AIC_WITHIN = 12.0  # of the best, to be a member: beyond about 10, the data give an order no support
 _DRIFT_FADE = 0.1  # a step, for a drift that is lost in the noise
-_TRUST_ORIGINS, _TRUST_STEPS = 250, 14
-MOST_STEPS = 1000  # of the past to fit on
+_TRUST_ORIGINS = 250  # enough for a steady median, and still recent
+_TRUST_STEPS = 14  # later steps take the last one's share: their errors overlap too much to tell more
+_NO_CHANGE = 1e-12  # a forecast change this small is rounding
 
 
 @dataclass(frozen=True)
@@ -31,12 +33,10 @@ class Arima(Model):
 
     def tune(self, past: Series, search: Tuner) -> Params:
         y = past.z[-MOST_STEPS:]
-        base = differences(y, past.season)
-        problem = order_problem(y, base, round(ORDERS_TRIED * self.effort))
-        outcome = search(problem)
+        orders = OrderSearch(y, differences(y, past.season))
+        outcome = search(orders.problem(round(ORDERS_TRIED * self.effort)))
         best = sorted(outcome.trials, key=lambda trial: trial.loss)[:_MEMBERS]
-        close = [trial.candidate for trial in best if trial.loss <= outcome.loss + _AIC_WITHIN]
-        return as_params([fit_arima(y, order_at(base, problem.space, each), quick=True) for each in close])
+        return as_params([orders.fit(trial.candidate) for trial in best if trial.loss <= outcome.loss + _AIC_WITHIN])
 
     def fit(self, past: Series, params: Params, search: Tuner) -> Params:
         y = past.z[-MOST_STEPS:]
@@ -45,7 +45,7 @@ class Arima(Model):
         return params | {"trust": _trust(params, past, min(self.horizon, _TRUST_STEPS))}
 
     def forecast(self, series: Series, params: Params, origins: Ints) -> Floats:
-        trust = np.take(params["trust"], np.arange(self.horizon), mode="clip")
+        trust = np.array(params["trust"]).take(np.arange(self.horizon), mode="clip")
         return np.asarray(trust * _changes(params, series.z, origins, self.horizon))
 
 
@@ -86,12 +86,16 @@ def _trust(params: Params, past: Series, horizon: int) -> list[float]:
     origins = np.arange(max(len(past) - _TRUST_ORIGINS, members_of(params)[0].order.lost), len(past) - 1)
     truth = changes_after(past, origins, np.arange(1, horizon + 1))
     changes = _changes(params, past.z, origins, horizon)
-    return [_best_share(*columns) for columns in zip(truth.T, changes.T, strict=True)]
+    return _best_shares(truth.T, changes.T)
 
 
-def _best_share(truth: Floats, changes: Floats) -> float:
-    known = ~np.isnan(truth) & (np.abs(changes) > 1e-12)
+def _best_shares(truth: Floats, changes: Floats) -> list[float]:
+    """For each row, the median of `truth / changes`, weighted by the size of `changes`. 1 where nothing is known."""
+    known = ~np.isnan(truth) & (np.abs(changes) > _NO_CHANGE)
     if not known.any():
-        return 1.0
-    share = np.quantile(truth[known] / changes[known], 0.5, weights=np.abs(changes[known]), method="inverted_cdf")
-    return float(np.clip(share, 0.0, 1.0))
+        return [1.0] * len(truth)
+    ratios = np.divide(truth, changes, out=np.ones(truth.shape), where=known)
+    rows, ranked = np.arange(len(truth)), ratios.argsort(axis=1)
+    weights = (np.abs(changes) * known)[rows[:, None], ranked].cumsum(axis=1)
+    middle = (weights >= weights[:, -1:] / 2).argmax(axis=1)
+    return list(ratios[rows, ranked[rows, middle]].clip(0.0, 1.0).tolist())

@@ -46,14 +46,17 @@ class Order(NamedTuple):
     def difference(self, y: Floats) -> Floats:
         for _ in range(self.D):
             y = y[self.season :] - y[: -self.season]
-        return np.ascontiguousarray(np.diff(y, self.d), dtype=float)
+        for _ in range(self.d):
+            y = y[1:] - y[:-1]
+        return np.array(y, dtype=float)
 
     def differencing(self) -> Floats:
         """The lag polynomial that `difference` applies, from lag 0."""
         padding = np.zeros(self.lost)
         return self.difference(np.concatenate([padding, [1.0], padding]))
 
-    def blocks(self, coefficients: Floats) -> list[Floats]:
+    def blocks(self, coefficients: Floats) -> list[list[float]]:
         """The AR, MA, seasonal AR and seasonal MA factors, each as the c of 1 - c[0] B - c[1] B^2 ..."""
-        ends = np.cumsum([0, self.p, self.q, self.P, self.Q])
-        return [(-1) ** i * coefficients[ends[i] : ends[i + 1]] for i in range(4)]
+        values = iter(coefficients.tolist())
+        sides = ((self.p, 1), (self.q, -1), (self.P, 1), (self.Q, -1))
+        return [[sign * next(values) for _ in range(count)] for count, sign in sides]

@@ -3,58 +3,53 @@
 Starts are free parameters, and depend only on the standardised, differenced series and the order.
 """
 
+import math
+
 import numpy as np
 
 from ...arrays import Floats
 from .order import Order
+from .regression import lagged, regress
 
-_RIDGE = 1e-8
+_LARGEST_FIRST_PARTIAL = 0.97  # a start on the very edge could not move, since tanh is flat there
 # Free values of the first AR and MA terms: MA roots near the unit circle, then pairs of roots that cancel.
 _FAR_STARTS = [((), ma) for ma in [(-2.0,), (2.0,), (-2.5, 1.0)]] + [
     (ar, tuple(-value for value in ar)) for ar in [(1.5,), (-1.5,), (1.5, -1.25), (0.0, -1.25), (-1.5, -1.25)]
 ]
 
 
+def partial_autocorrelations(block: list[float], limit: float) -> list[float]:
+    """Of a factor from `Order.blocks`, by Durbin-Levinson backwards. Each is held within `limit`, which is under 1."""
+    partials: list[float] = []
+    while block:
+        partial, rest = min(max(block[-1], -limit), limit), block[:-1]
+        block = [(a + partial * b) / (1 - partial**2) for a, b in zip(rest, reversed(rest), strict=True)]
+        partials.insert(0, partial)
+    return partials
+
+
 def unconstrain(coefficients: Floats, order: Order, limit: float) -> Floats:
     """The inverse of `constrain`, with each partial autocorrelation held within `limit`."""
-    free = np.array(coefficients, dtype=float)
-    first = 0
-    for side, block in enumerate(order.blocks(coefficients)):
-        values = block.tolist()
-        while values:
-            partial = min(max(values.pop(), -limit), limit)
-            free[first + len(values)] = np.arctanh(partial) * (-1) ** side
-            values = [(a + partial * b) / (1 - partial**2) for a, b in zip(values, values[::-1], strict=True)]
-        first += len(block)
-    return free
-
-
-def lagged(values: Floats, lags: list[int]) -> Floats:
-    """A row for each lag, with zeros before the series begins."""
-    rows = np.zeros((len(lags), len(values)))
-    for row, lag in zip(rows, lags, strict=True):
-        row[lag:] = values[: max(len(values) - lag, 0)]
-    return rows
-
-
-def regress(rows: Floats, target: Floats) -> Floats:
-    """Least squares on regressors that are rows. A trace of ridge keeps a sticky series from making it singular."""
-    products = rows @ rows.T
-    products.flat[:: len(rows) + 1] += _RIDGE * (target @ target) + 1e-300
-    return np.linalg.solve(products, rows @ target)
+    free = [
+        sign * math.atanh(partial)
+        for sign, block in zip((1, -1, 1, -1), order.blocks(coefficients), strict=True)
+        for partial in partial_autocorrelations(block, limit)
+    ]
+    return np.array(free + coefficients[len(free) :].tolist())
 
 
 def _hannan_rissanen(w: Floats, order: Order) -> Floats:
     """Regress on the past and on the shocks, as the residuals of a long autoregression estimate them."""
-    season = order.season
-    lags = [
-        [step * (i + 1) for i in range(count)]
-        for count, step in zip(order.shape[:4], (1, 1, season, season), strict=True)
-    ]
-    long = lagged(w, list(range(1, min(max(2 * order.q, order.p + order.q, season * order.Q), len(w) // 3) + 1)))
-    shocks = w - regress(long, w) @ long
-    rows = np.vstack([lagged(source, some) for source, some in zip((w, shocks, w, shocks), lags, strict=True)])
-    return unconstrain(np.append(regress(rows, w), [0.0] * order.constant), order, limit=0.97)
+    season, shocks = order.season, w
+    if order.q or order.Q:
+        long_order = min(max(2 * order.q, order.p + order.q, season * order.Q), len(w) // 3)
+        past = lagged(w, np.arange(1, long_order + 1))
+        shocks = w - regress(past, w) @ past
+    terms = ((w, order.p, 1), (shocks, order.q, 1), (w, order.P, season), (shocks, order.Q, season))
+    rows = [lagged(source, np.arange(step, step * count + 1, step)) for source, count, step in terms if count]
+    coefficients = np.zeros(order.size)  # the series is centred, so its constant starts at 0
+    coefficients[: order.size - order.constant] = regress(np.concatenate(rows), w)
+    return unconstrain(coefficients, order, _LARGEST_FIRST_PARTIAL)
 
 
 def near_starts(w: Floats, order: Order) -> list[Floats]:

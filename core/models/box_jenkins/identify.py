@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...arrays import Bools, Floats
-from ..arima.starts import lagged, regress
+from ..arima.regression import lagged, regress
 
 _HIGHEST_ORDER = 4  # of p + q
 _LAGS = 24
@@ -83,8 +83,8 @@ def _partial(acf: Floats) -> Floats:
 
 def _extended(w: Floats, rows: int, columns: int) -> Floats:
     """Tsay and Tiao's table: cell (p, q) is the lag q + 1 correlation of what an iterated AR(p) leaves over."""
-    past = lagged(w, list(range(1, rows + columns)))
-    filters = [np.append(1.0, -regress(past[:p, p:], w[p:])) for p in range(rows + columns)]
+    past = lagged(w, np.arange(1, rows + columns))
+    filters = [np.append(1.0, -regress(past[:p, p:].copy(), w[p:])) for p in range(rows + columns)]
     table = np.zeros((rows, columns))
     for q in range(columns):
         filters = [_iterated(short, long) for short, long in pairwise(filters)]

@@ -11,14 +11,16 @@ from ...search.problem import Problem, Tuner
 from ...search.space import Choice, Space
 from ..base import Model, Params
 from ..outcomes import changes_after
+from ..steps import interpolated, spread_steps
 from .network import Network
 from .training_set import TrainingSet
 
-_CANDIDATES = 4
-_EPOCHS = 16
+_CANDIDATES = 4  # two lags by two sizes: the folds are too noisy to rank more
+_EPOCHS = 16  # at most; early stopping usually ends a training sooner
 _MOST_STEPS = 1000  # of the past to learn from
 _OUTPUTS = 5  # steps ahead that the network gives; those between are interpolated
-_LEVEL_WINDOW = 30
+_PAST_PER_STEP = 8  # a step ahead is learned only from a past this many times as long, so that each fold holds it
+_LEVEL_WINDOW = 30  # a month of daily prices: the level that a spike falls back to
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,15 @@ class Lstm(Model):
 
     def fit(self, past: Series, params: Params, search: Tuner) -> Params:
         start = np.array(params["weights"]) if "weights" in params else None
-        weights = self._lesson(past, params).learn(_network(params), params["rate"], start)
+        weights = self._training_set(past, params).learn(_network(params), params["rate"], start)
         return params | {"weights": weights.tolist()}
 
     def forecast(self, series: Series, params: Params, origins: Ints) -> Floats:
         network, steps = _network(params), np.array(params["steps"])
         outputs = network.predict(np.array(params["weights"]), network.windows(self._inputs(series, params)), origins)
         changes = outputs * np.sqrt(steps) * series.scale[origins, None]
-        between = [np.interp(np.arange(1, self.horizon + 1), steps, row) for row in changes]
-        return self._baseline(series, params, origins, self.horizon) + np.reshape(between, (-1, self.horizon))
+        corrections = interpolated(changes, params["steps"], self.horizon)
+        return self._baseline(series, params, origins, self.horizon) + corrections
 
     def _surprises(self, series: Series, params: Params) -> Floats:
         """What the network reads: here, each step's change."""
@@ -57,10 +59,10 @@ class Lstm(Model):
         return np.zeros((len(origins), horizon))
 
     def _search(self, past: Series, params: Params, search: Tuner, effort: float) -> Params:
-        reach = min(self.horizon, len(past) // 8, _MOST_STEPS // 8)
-        params = params | {"steps": np.unique(np.geomspace(1, reach, _OUTPUTS).round()).astype(int).tolist()}
+        reach = min(self.horizon, min(len(past), _MOST_STEPS) // _PAST_PER_STEP)
+        params = params | {"steps": spread_steps(reach, _OUTPUTS).tolist()}
         space = Space(*(Choice(name, getattr(self, name)) for name in ("lags", "units", "depth", "rate")))
-        loss = partial(_validation_errors, self._lesson(past, params), space.names, params)
+        loss = partial(_validation_errors, self._training_set(past, params), space.names, params)
         best = search(Problem(space, loss, max(round(_CANDIDATES * effort), 1), costly=True, label="network")).best
         return params | dict(zip(space.names, best.tolist(), strict=True))
 
@@ -72,7 +74,7 @@ class Lstm(Model):
         channels = np.column_stack([self._surprises(series, params), distance / np.sqrt(_LEVEL_WINDOW)])
         return np.asarray(np.arcsinh(channels / series.scale[:, None]))
 
-    def _lesson(self, past: Series, params: Params) -> TrainingSet:
+    def _training_set(self, past: Series, params: Params) -> TrainingSet:
         steps = np.array(params["steps"])
         origins = np.arange(max(len(past) - _MOST_STEPS, past.season), len(past))
         missed = changes_after(past, origins, steps)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Ints
-from .passes import forward, train_epoch
+from .passes import predict, train_epoch
 
 
 @dataclass(frozen=True)
@@ -22,26 +22,26 @@ class Network:
 
     @cached_property
     def plan(self) -> Ints:
-        """The forward pass, as matrix products between rows of the tape.
+        """The forward pass, as weighted sums of rows of the tape.
 
-        A line is: the matrix's first weight, the first source row, how many, the first target row, how many,
-        and whether the gates then open. The tape holds a row of ones, the window, a block for each layer and step,
-        and the outputs. A block has `units` rows each for the input, forget and output gates, the candidate, the
-        cell, its tanh and the hidden state. Each layer starts with a block of zeros: the state before the window.
+        A line is: the first bias, the first target row, how many, and whether the gates then open; and then, for
+        the input and for the hidden state before, the matrix's first weight, the first source row, and how many.
+        The tape holds the window, a block for each layer and step, and the outputs. A block has `units` rows each
+        for the input, forget and output gates, the candidate, the cell, its tanh and the hidden state. Each layer
+        starts with a block of zeros: the state before the window.
         """
         units, gates, lines = self.units, 4 * self.units, []
-        at, block, width = 0, 1 + self.lags * self.channels, self.channels
-        sources = [1 + step * width for step in range(self.lags)]
+        biases, block, width = 0, self.lags * self.channels, self.channels
+        sources = [step * width for step in range(self.lags)]
         for _ in range(self.depth):
             blocks = [block + 7 * units * (step + 1) for step in range(self.lags)]
-            for source, block in zip(sources, blocks, strict=True):
-                lines.append((at, 0, 1, block, gates, 0))
-                lines.append((at + gates, source, width, block, gates, 0))
-                lines.append((at + gates * (1 + width), block - units, units, block, gates, 1))
-            at, block = at + gates * (1 + width + units), block + 7 * units
+            of_input, of_hidden = biases + gates, biases + gates * (1 + width)
+            for step, (source, block) in enumerate(zip(sources, blocks, strict=True)):
+                hidden = (of_hidden, block - units, units if step else 0)
+                lines.append((biases, block, gates, 1, of_input, source, width, *hidden))
+            biases, block = of_hidden + gates * units, block + 7 * units
             sources, width = [first + 6 * units for first in blocks], units
-        lines.append((at, 0, 1, block, self.outputs, 0))
-        lines.append((at + self.outputs, sources[-1], units, block, self.outputs, 0))
+        lines.append((biases, block, self.outputs, 0, biases + self.outputs, sources[-1], units, 0, 0, 0))
         return np.array(lines, dtype=np.int64)
 
     def first_weights(self, rng: np.random.Generator, *, silent: bool = False) -> Floats:
@@ -54,14 +54,14 @@ class Network:
 
     def windows(self, inputs: Floats) -> Floats:
         """For each step of `inputs`, steps x channels, the last `lags` of them in a row. Zeros precede the first."""
-        padded = np.vstack([np.zeros((self.lags - 1, self.channels)), inputs.reshape(-1, self.channels)])
-        return np.hstack([padded[lag : lag + len(inputs)] for lag in range(self.lags)])
+        inputs, windows = inputs.reshape(-1, self.channels), np.zeros((len(inputs), self.lags, self.channels))
+        for back in range(min(self.lags, len(inputs))):
+            windows[back:, -1 - back] = inputs[: len(inputs) - back]
+        return windows.reshape(len(inputs), self.lags * self.channels)
 
     def predict(self, weights: Floats, windows: Floats, samples: Ints) -> Floats:
         """Samples x outputs."""
-        tape = np.zeros((self.plan[-1, 3] + self.outputs, len(samples)))
-        forward(weights, self.plan, windows, np.array(samples, dtype=np.int64), tape)
-        return tape[-self.outputs :].T.copy()
+        return predict(weights, self.plan, windows, np.array(samples, dtype=np.int64))
 
 
 @dataclass

@@ -8,11 +8,11 @@ import numpy as np
 from ...arrays import Floats, Ints
 from .network import Network, Trainer
 
-_BATCH = 32
+_BATCH = 32  # the larger of the thesis's two
 _BEND = 0.02  # nearly the absolute loss, whose best forecast is the median
-_PATIENCE = 3  # epochs
+_PATIENCE = 3  # epochs without a gain, or a quarter of all that are allowed
 _FOLDS = (0.6, 0.8, 1.0)  # where the training ends, and then each stretch of validation
-_SEED = 0
+_SEED = 0  # candidates are compared on the same shuffles
 
 
 @dataclass(frozen=True)
