@@ -28,7 +28,6 @@ from prefect.settings import (
     temporary_settings,
 )
 
-from staplecast.core.compute.kernels import load_compiler
 from staplecast.core.errors import StaplecastError
 
 log = logging.getLogger(__name__)
@@ -138,7 +137,6 @@ def _start_temporary() -> None:
 def _load_libraries() -> None:
     """The slow imports that the stages would otherwise wait for."""
     importlib.import_module("sklearn.ensemble")
-    load_compiler()
 
 
 def _server_log() -> Path:

@@ -1,5 +1,6 @@
 import importlib
 import logging
+import subprocess
 import sys
 
 import numba
@@ -51,7 +52,7 @@ def outermost(monkeypatch, tmp_path):
     def load(inner="x", step=0):
         files = {
             "k_steps": f"STEP = {step}",
-            "k_inner": f"from k_steps import STEP\n@kernel\ndef inner(x): return {inner} + STEP",
+            "k_inner": f"import numpy as np\nfrom k_steps import STEP\n@kernel\ndef inner(x): return {inner} + STEP",
             "k_middle": "import k_inner\n@kernel\ndef middle(x): return k_inner.inner(x)",
             "k_outer": "from k_middle import middle\n@kernel\ndef outer(x): return middle(x)",
         }
@@ -72,6 +73,12 @@ def test_a_kernel_is_compiled_again_when_a_kernel_or_constant_in_another_file_ch
     assert (unchanged(5), unchanged.stats.cache_misses) == (5, {})
     assert outermost("3 * x")(5) == 15
     assert outermost("3 * x", step=1)(5) == 16
+
+
+def test_a_new_process_runs_a_cached_kernel_without_setting_up_the_compiler(outermost, tmp_path):
+    assert outermost("len(np.ones(x))")(5) == 5
+    code = "import sys, k_outer; assert k_outer.outer(5) == 5 and 'numba.np.linalg' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
 
 
 def test_a_kernel_runs_where_no_cache_can_be_written_and_names_the_remedy(outermost, monkeypatch, tmp_path, caplog):

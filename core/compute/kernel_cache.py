@@ -9,12 +9,14 @@ import hashlib
 import inspect
 import logging
 from collections.abc import Callable, Iterator
+from importlib import import_module
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
+from numba.core.runtime import rtsys
 
 log = logging.getLogger(__name__)
 _KEY_LENGTH = 12  # hex digits; Windows limits the length of a path
@@ -60,6 +62,13 @@ class _FingerprintedCache(FunctionCache):  # type: ignore[misc]
         name = f"{self._impl.filename_base}.{key[:_KEY_LENGTH]}"
         self._cache_file = IndexDataCacheFile(self.cache_path, name, key)
         self.index = Path(self.cache_path) / f"{name}.nbi"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba's own would first set up the whole compiler, for half a second. Compiled code needs far less."""
+        rtsys.initialize(context)
+        import_module("numba.cpython.hashing")  # it defines symbols that a kernel with a dict or a set links to
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:

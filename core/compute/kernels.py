@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, registry
+from numba.core import event
 
 from .kernel_cache import KernelCache
 
@@ -30,11 +30,6 @@ def _compiled(function: Function, fastmath: bool | set[str]) -> Function:
     compiled._cache = KernelCache(function)  # where `cache=True` would put Numba's own
     _caches.append(compiled._cache)
     return cast(Function, compiled)
-
-
-def load_compiler() -> None:
-    """Numba takes a second to set itself up for the first kernel, even a cached one. This does so in advance."""
-    registry.cpu_target.target_context.refresh()
 
 
 def foretell_compiling() -> None:

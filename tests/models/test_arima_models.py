@@ -151,8 +151,7 @@ def test_the_hybrid_learns_what_arima_leaves_over():
     assert error_over_naive(ArimaLstm(1, effort=2), series, 200) < 0.9 * error_over_naive(Arima(1), series, 200)
 
 
-def test_the_models_do_not_import_statsmodels():
-    modules = ", ".join(kind.__module__ for kind in MODELS)
-    subprocess.run(
-        [sys.executable, "-c", f"import sys, {modules}; assert 'statsmodels' not in sys.modules"], check=True
-    )
+def test_the_models_import_none_of_the_slow_libraries():
+    modules = ", ".join(kind.__module__ for kind in MODELS) + ", staplecast.core.models.svr"
+    check = "assert not {'statsmodels', 'sklearn', 'scipy.spatial', 'scipy.stats'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", f"import sys, {modules}; {check}"], check=True)
