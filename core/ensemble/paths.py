@@ -72,15 +72,18 @@ class Sampler:
 
     def paths(self, track: Track, origin: int = -1) -> Floats:
         """Prices as steps x paths, from one of the track's origins, using only the errors known by then."""
-        known = track.ds <= track.origins[origin]
-        scores = self._scores(track, origin, np.where(known, track.y, np.nan))
+        scores = self._scores(track, origin)
         if self.n >= _FEWEST_RANKED:  # the paths' quantiles are then the published ones, with no sampling error
             np.put_along_axis(scores, scores.argsort(axis=1), self._even_scores, axis=1)
-        positive = not (track.y[known] <= 0).any() and not (track.quantiles[origin] <= 0).any()
-        return _prices(scores, track.quantiles[origin], track.levels, positive)
+        return _prices(scores, track, origin)
 
-    def _scores(self, track: Track, origin: int, truth: Floats) -> Floats:
+    def highest(self, track: Track, origin: int = -1) -> Floats:
+        """For each step, the price of the highest of a hundred or more paths, without the cost of drawing them."""
+        return _prices(np.full((track.ds.shape[1], 1), self._even_scores[-1]), track, origin)[:, 0]
+
+    def _scores(self, track: Track, origin: int) -> Floats:
         """Standard normal, as steps x paths."""
+        truth = track.known_at(origin)
         rows, horizon = np.flatnonzero(~np.isnan(truth).all(axis=1)), truth.shape[1]
         walk = np.sqrt(1 - _PRIOR_CORRELATION) * self._normal(horizon, _OWN_WALK, _number_of(track.name))
         walk += np.sqrt(_PRIOR_CORRELATION) * self._normal(horizon, _COMMON_WALK)
@@ -143,9 +146,11 @@ def _normal_scores(truth: Floats, quantiles: Floats, levels: tuple[int, ...]) ->
     return np.asarray(np.sign(error) * np.minimum(sizes, _LARGEST_SCORE))
 
 
-def _prices(scores: Floats, quantiles: Floats, levels: tuple[int, ...], positive: bool) -> Floats:
+def _prices(scores: Floats, track: Track, origin: int) -> Floats:
     """Each step's quantile function passes through its published bounds, with Laplace tails between and beyond.
     For a positive price it does so in logs, and so stays positive."""
+    quantiles, levels = track.quantiles[origin], track.levels
+    positive = not (track.known_at(origin) <= 0).any() and not (quantiles <= 0).any()
     centre, knots = quantiles[:, [len(levels)]], np.append(0, _laplace_widths(levels))
     offsets = np.log(quantiles / centre) if positive else quantiles - centre
     reach = -np.log(2) - log_ndtr(-np.abs(scores))

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from ..errors import InputError
+from .briefing import Basket, BriefSettings, Ceiling, Grades, Places
 from .forecast import ForecastSettings
 from .read import ReadSettings
 from .refresh import RefreshSettings
@@ -25,6 +26,18 @@ class Settings(Section):
     sources: tuple[Source, ...] = ()
     refresh: RefreshSettings = Field(default_factory=RefreshSettings)
     report: ReportSettings = Field(default_factory=ReportSettings)
+    zones: dict[str, Places] = Field(default_factory=dict)
+    ceilings: tuple[Ceiling, ...] = ()
+    grades: Grades = Field(default_factory=Grades)
+    baskets: tuple[Basket, ...] = ()
+    brief: BriefSettings = Field(default_factory=BriefSettings)
+
+    @field_validator("baskets")
+    @classmethod
+    def _named_apart(cls, baskets: tuple[Basket, ...]) -> tuple[Basket, ...]:
+        if len({basket.name for basket in baskets}) < len(baskets):
+            raise ValueError("two [[baskets]] have the same name. Give each its own")
+        return baskets
 
 
 def find_settings_file(given: Path | None) -> Path | None:

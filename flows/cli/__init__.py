@@ -15,6 +15,7 @@ COMMANDS: dict[str, str] = {
     "read": "read",
     "forecast": "forecast",
     "backtest": "forecast",
+    "basket": "basket",
     "init": "init",
     "run": "run",
     "refresh": "run",

@@ -1,0 +1,1 @@
+"""Weekly indices of baskets of goods, with each good's contribution."""

@@ -1,0 +1,1 @@
+"""Ceiling and reference prices: which holds when, the gap to it, and the chance of crossing it."""

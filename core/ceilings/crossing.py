@@ -1,0 +1,100 @@
+"""The gap to a ceiling, and the chance of passing it on any step of the horizon."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Dates, Floats
+from ..ensemble.paths import Sampler
+from ..ensemble.prospects import BATCH, Prospect, Read, prospects_of
+from ..ensemble.tracks import days_of
+from ..settings.briefing import Grades
+from ..store.briefing import typed
+
+_PATHS = 400  # a chance then strays by at most 2.5 points
+_MOST_TRIALS = 12  # for each series, spread over its backtest: closer origins would mostly count one crossing again
+_RECENT_MOVES = 20
+_PRIOR_CROSSINGS = 0.05  # in one imagined past origin, so that a base rate is never zero
+
+
+class Trial(NamedTuple):
+    """A past forecast for a price that was not above its ceiling."""
+
+    chance: float
+    base_rate: float
+    """How often the series had crossed within a horizon, from such a price, up to then."""
+    crossed: bool
+
+
+class Crossing:
+    """One series under its rows of `ceiling_lines`."""
+
+    def __init__(self, prospect: Prospect, starts: Dates, ends: Dates, ceilings: Floats) -> None:
+        self._lines, self.track, self._ds = (starts, ends, ceilings), prospect.track, prospect.ds
+        known = ~np.isnan(prospect.y)
+        self._y, self.dates, self.prices = prospect.y, prospect.ds[known], prospect.y[known]
+        self.today = float(self.ceiling(prospect.ds[-1:])[0])
+
+    def ceiling(self, dates: Dates) -> Floats:
+        """NaN where none is in force."""
+        found = np.full(dates.shape, np.nan)
+        for start, end, ceiling in zip(*self._lines, strict=True):
+            found[~((dates < start) | (dates > end) | np.isnat(dates))] = ceiling  # an open end, NaT, compares false
+        return found
+
+    def chance(self, sampler: Sampler, origin: int = -1) -> float:
+        """NaN if the price is above its ceiling already, or if none holds within the horizon."""
+        day = min(self.track.origins[origin], self._ds[-1])
+        past, ceilings = self.prices[self.dates <= day], self.ceiling(self.track.ds[origin])
+        if not len(past) or past[-1] > self.ceiling(np.array([day]))[0] or np.isnan(ceilings).all():
+            return math.nan
+        # Paths move by any amount, and quoted prices by steps. A price that sits on its ceiling has not crossed it
+        # until a path has gone half of such a step.
+        moves = np.abs(np.diff(past))
+        step = np.median(moves[moves > 0][-_RECENT_MOVES:]) if moves.any() else 0
+        limits = np.where(past[-1] <= ceilings, np.maximum(ceilings, past[-1] + step / 2), ceilings)
+        if not (sampler.highest(self.track, origin) > limits).any():
+            return 0.0
+        return float((sampler.paths(self.track, origin) > limits[:, None]).any(axis=0).mean())
+
+    def trials(self, sampler: Sampler, most: int = _MOST_TRIALS) -> Iterator[Trial]:
+        horizon, ceilings = self.track.ds.shape[1], self.ceiling(self._ds)
+        above = np.cumsum(self._y > ceilings)
+        crossed, below = above[horizon:] > above[:-horizon], (self._y <= ceilings)[:-horizon]
+        crossings, chances = np.append(0, np.cumsum(crossed & below)), np.append(0, np.cumsum(below))
+        steps = np.searchsorted(self._ds, self.track.origins[:-1])
+        finished = np.flatnonzero(steps < len(crossed))
+        for origin in finished[:: -max(math.ceil(len(finished) / most), 1)].tolist():
+            if not math.isnan(chance := self.chance(sampler, origin)):
+                known = max(steps[origin] - horizon + 1, 0)
+                base_rate = (crossings[known] + _PRIOR_CROSSINGS) / (chances[known] + 1)
+                yield Trial(chance, base_rate, crossed[steps[origin]])
+
+
+def crossings(lines: pd.DataFrame, read: Read) -> Iterator[Crossing]:
+    rows = lines.groupby("unique_id").indices
+    starts, ends, ceilings, names = days_of(lines["start"]), days_of(lines["end"]), lines["ceiling"].to_numpy(), [*rows]
+    for first in range(0, len(names), BATCH):
+        for name, prospect in prospects_of(read, names[first : first + BATCH]).items():
+            yield Crossing(prospect, starts[rows[name]], ends[rows[name]], ceilings[rows[name]])
+
+
+def ceiling_table(lines: pd.DataFrame, read: Read, grades: Grades, seed: int) -> pd.DataFrame:
+    """The stored table: a row for each series that has a ceiling today, or will have within the horizon."""
+    sampler = Sampler(_PATHS, seed)
+    return typed("ceilings", [row for crossing in crossings(lines, read) if (row := _row(crossing, sampler, grades))])
+
+
+def _row(crossing: Crossing, sampler: Sampler, grades: Grades) -> tuple[Any, ...] | None:
+    ceiling, chance, price = crossing.today, crossing.chance(sampler), crossing.prices[-1]
+    if math.isnan(ceiling) and math.isnan(chance):
+        return None
+    gap = round(price / ceiling - 1, 12)  # a price of exactly 5% above must not pass a limit of 5%
+    grade = "intervene" if gap > grades.intervene else "watch" if gap >= -grades.watch else "safe"
+    trials = np.array(list(crossing.trials(sampler)), float).reshape(-1, 3)
+    briers = ((trials[:, :2] - trials[:, 2:]) ** 2).mean(axis=0) if len(trials) else (math.nan, math.nan)
+    track = crossing.track
+    return track.name, ceiling, crossing.dates[-1], price, gap, grade, track.ds[-1, -1], chance, len(trials), *briers
