@@ -1,12 +1,16 @@
 """Users' text and prices in messages, on the terminal and in spreadsheets."""
 
 import math
+import os
 import re
+import shlex
 from collections.abc import Iterable
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_TAKEN_AS_TEXT = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]|[\s$(.]*\d[\d\s.,:/%)e+-]*$|(true|false)$", re.IGNORECASE)
+_BARE = re.compile(r"[\w./:+-]+", re.ASCII)
+_SPECIAL_IN_QUOTES = re.compile(r'["$`!]|\\\\|\\$|%.*%')  # within double quotes, to sh, PowerShell or cmd
 
 
 def printable(text: str) -> str:
@@ -19,6 +23,27 @@ def listed(names: Iterable[object], most: int = 5) -> str:
     quoted = [repr(str(name)) for name in names]
     rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + rest
+
+
+def command(verb: str, *arguments: object, flags: Iterable[str] = ()) -> str:
+    """A line to paste into a terminal."""
+    words = [plain_number(word) if isinstance(word, float) else str(word) for word in arguments]
+    dashed = any(word.startswith("-") for word in words)
+    return " ".join(map(_quoted, ["staplecast", verb, *([*flags, "--", *words] if dashed else [*words, *flags])]))
+
+
+def plain_number(number: float) -> str:
+    """With no mark for thousands, and never three decimals, which would look like one."""
+    return re.sub(r"\.\d{3}$", r"\g<0>0", f"{number:.15g}")
+
+
+def _quoted(word: str) -> str:
+    """In double quotes where they are safe, since only they work in every shell."""
+    if _BARE.fullmatch(word):
+        return word
+    if not _SPECIAL_IN_QUOTES.search(word):
+        return f'"{word}"'
+    return "'" + word.replace("'", "''") + "'" if os.name == "nt" else shlex.quote(word)
 
 
 def spreadsheet_safe(cell: object) -> object:

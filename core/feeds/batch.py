@@ -41,6 +41,8 @@ class Batch:
     series: pd.DataFrame | None = None
     ceilings: pd.DataFrame | None = None
     """What the source said of its series, as in `Reading`."""
+    identity: str = ""
+    """The same for each version of a file on disk."""
 
     @classmethod
     def of(cls, source: str, reading: Reading, progress: Progress | None = None) -> "Batch":

@@ -2,12 +2,17 @@
 
 import glob
 import logging
+import warnings
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urlsplit
 
 from ..errors import InputError
 from ..prices.reading import Download, Reading, read_tables
+from ..prices.reading.findings import Undecided
 from ..settings.read import ReadSettings
 from ..settings.sources import FilesSource, UrlSource
 from ..store.files import digest, file_digest
@@ -16,11 +21,17 @@ from .batch import Batch, Failure, FetchContext, SourceError
 from .web import Web
 
 log = logging.getLogger(__name__)
+_WITNESSES = 20  # files of a day each, among which some are dated after a 12th
 _UNFINISHED = (".part", ".partial", ".crdownload", ".download", ".tmp")
 
 
-def read_noted(files: list[Path] | list[Download], settings: ReadSettings, drivers: tuple[str, ...]) -> Reading:
-    reading = read_tables(files, settings, drivers)
+def read_noted(
+    files: list[Path] | list[Download],
+    settings: ReadSettings,
+    drivers: tuple[str, ...],
+    usual_dayfirst: bool | None = None,
+) -> Reading:
+    reading = read_tables(files, settings, drivers, usual_dayfirst)
     for note in reading.notes:
         log.info("%s", note)
     if reading.prices.empty:
@@ -28,20 +39,54 @@ def read_noted(files: list[Path] | list[Download], settings: ReadSettings, drive
     return reading
 
 
+def read_named(files: list[Path], context: FetchContext) -> Batch:
+    """The files that a run was given. Dates that leave their order open take that of the workspace's other files."""
+    reading = read_noted(files, context.read, context.drivers, context.progress.usual_dayfirst())
+    return _batch(files, reading, context.read, "", Progress())
+
+
 def fetch_files(source: FilesSource, context: FetchContext) -> Iterator[Batch | Failure]:
     """The oldest first, so that a later file revises an earlier one. One bad file does not stop the rest."""
-    settings, known = context.reading(source.read), context.progress.files
+    settings, progress, inbox = context.reading(source.read), context.progress, str(source.path)
+    known, files = progress.files, sorted(files_at(source.path), key=lambda file: (file.stat().st_mtime, file))
     elsewhere = {(Path(path).name, mark) for path, mark in known.items()}
-    for file in sorted(files_at(source.path), key=lambda file: (file.stat().st_mtime, file)):
+    shown = cache(lambda: Progress(dayfirst={inbox: _orders_shown(files, settings, context.drivers)}))
+    for file in files:
         try:
             mark = _mark(file_digest(file), settings, context)
             moved = str(file) not in known and (file.name, mark) in elsewhere  # it must not overrule newer prices
-            if known.get(str(file)) != mark and not moved:
-                yield Batch.of(
-                    file.name, read_noted([file], settings, context.drivers), Progress(files={str(file): mark})
-                )
+            if known.get(str(file)) == mark or moved:
+                continue
+            done = Progress(files={str(file): mark})
+            try:
+                reading = read_noted([file], settings, context.drivers, progress.usual_dayfirst(inbox))
+            except Undecided:
+                if progress.dayfirst.get(inbox) or shown().usual_dayfirst() is None:
+                    raise
+                reading, done = read_noted([file], settings, context.drivers, shown().usual_dayfirst()), done | shown()
+            batch = _batch([file], reading, settings, inbox, done)
+            progress |= Progress(dayfirst=batch.progress.dayfirst)
+            yield batch
         except (InputError, OSError) as error:
             yield Failure.of(file, error)
+
+
+def _batch(files: list[Path], reading: Reading, settings: ReadSettings, inbox: str, progress: Progress) -> Batch:
+    if reading.dayfirst is not None:
+        progress |= Progress(dayfirst={inbox: [reading.dayfirst]})
+    label = files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
+    chosen = settings.model_dump(include={"sheet", "series", "start", "end"})  # another selection drops no row
+    return replace(Batch.of(label, reading, progress), identity=digest([str(file.resolve()) for file in files], chosen))
+
+
+def _orders_shown(files: list[Path], settings: ReadSettings, drivers: tuple[str, ...]) -> list[bool]:
+    """For an inbox whose order is not on record: that of its latest files."""
+    orders = set()
+    for file in files[-_WITNESSES:]:
+        # Each file's own faults are reported when it is imported.
+        with suppress(InputError, OSError), warnings.catch_warnings(action="ignore"):
+            orders.add(read_tables([file], settings, drivers).dayfirst)
+    return sorted(order for order in orders if order is not None)
 
 
 def fetch_url(source: UrlSource, context: FetchContext) -> Iterator[Batch]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..prices.calendars import Calendar
 from ..text import listed
+from .notices import notice_alerts
 from .run import Run
 
 _LINES = 15
@@ -33,7 +34,8 @@ def find_alerts(run: Run, summary: pd.DataFrame, quality: pd.DataFrame) -> pd.Da
         *(() if run.sample else _stale(quality, run.today, limits.stale_after)),
     ]
     types = {"kind": "str", "unique_id": "str", "ds": "datetime64[us]", "value": "float64", "message": "str"}
-    return pd.DataFrame(alerts, columns=list(types)).astype(types)
+    found = pd.DataFrame(alerts, columns=list(types)).astype(types)
+    return pd.concat([notice_alerts(run.workspace, run.today), found], ignore_index=True)
 
 
 def in_brief(alerts: pd.DataFrame) -> list[str]:

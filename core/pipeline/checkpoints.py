@@ -9,7 +9,8 @@ import pandas as pd
 
 from ..errors import InputError
 from ..results import Tuned
-from ..store.files import read_table, save_table
+from ..store.files import read_table, save_table, write_whole
+from ..store.links import discard_if_overwritten, link_or_copy
 from ..store.published import RESULT_TABLES, Record
 from ..store.workspace import RUNS
 from ..text import listed
@@ -62,7 +63,10 @@ def ingest(run: Run) -> Path:
     log.info("Stage ingest.")
     prices = take_in(run)
     target = run_file(run.workspace.root / RUNS / run_name(run, prices), "prices")
-    return target if target.exists() else save_table(target, prices)
+    discard_if_overwritten(target.parent)
+    if target.exists() and target.samefile(prices):
+        return target
+    return write_whole(target, lambda partial: link_or_copy(prices, partial))
 
 
 @_checkpointed("clean")

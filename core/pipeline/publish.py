@@ -6,22 +6,23 @@ import shutil
 from contextlib import suppress
 from dataclasses import asdict
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 
-import pandas as pd
-
 from ..report import write_reports
-from ..store.files import read_table, save_table
-from ..store.history import read_journal, renames
-from ..store.issued import issue, score
+from ..store.files import read_pieces, read_table, row_count, save_table, series_in, write_batches
+from ..store.history import read_journal, renamed
+from ..store.issued import issue
+from ..store.links import discard, link_or_copy, note_shared
 from ..store.published import RECORD, RESULT_TABLES, Record, load_published, table_file
 from ..store.series import load_series
+from ..store.track_record import score
 from ..store.transaction import Transaction
 from ..store.workspace import REPORTS, Workspace
 from .alerts import find_alerts
 from .checkpoints import run_file
 from .delivery import deliver
-from .lineage import deciding, inherited, inputs_key, parent_of
+from .lineage import deciding, inputs_key, parent_of
 from .run import Run
 from .stages import tuning_key
 
@@ -45,7 +46,7 @@ def publish(run: Run, forecasts: Path) -> Path:
             transaction.put_json(RECORD, asdict(record))
             transaction.put_table(table_file("alerts"), alerts)
             transaction.put_table(series_file, series)
-            issue(workspace, transaction, read_table(forecasts), summary, record.change)
+            issue(transaction, read_table(forecasts), summary, record.change)
             _gather(run, folder, transaction)
             write_reports(transaction.folder, load_published(Workspace(transaction.folder)), run.settings.report.lang)
     deliver(run, alerts)
@@ -58,7 +59,7 @@ def _record(run: Run, folder: Path) -> Record:
     settings = run.settings.forecast
     return Record(
         run=folder.name,
-        inputs=inputs_key(read_table(run_file(folder, "prices")), settings),
+        inputs=inputs_key(run_file(folder, "prices"), settings),
         tuning=tuning_key(settings),
         change=len(read_journal(run.workspace)),
         version=version("staplecast"),
@@ -70,29 +71,34 @@ def _record(run: Run, folder: Path) -> Record:
 
 
 def _gather(run: Run, folder: Path, transaction: Transaction) -> None:
-    for name in (*RESULT_TABLES, "clean", "quality", "models", "ledger"):
-        transaction.put_copy(table_file(name), run_file(folder, name))
-    transaction.put_table(table_file("trials"), _latest_trials(run, folder))
-    clean = read_table(run_file(folder, "clean"), ["unique_id", "ds", "y", "status"])
-    track_record = score(run.workspace, transaction, clean, renames(read_journal(run.workspace)))
+    files = {name: run_file(folder, name) for name in (*RESULT_TABLES, "clean", "quality", "models", "ledger")}
+    note_shared(folder, files.values())
+    for name, file in files.items():
+        link_or_copy(file, transaction.path(table_file(name)))
+    _gather_trials(run, folder, transaction.path(table_file("trials")))
+    track_record = score(run.workspace, transaction, run_file(folder, "clean"), read_journal(run.workspace))
     transaction.put_table(table_file("track_record"), track_record)
 
 
-def _latest_trials(run: Run, folder: Path) -> pd.DataFrame:
-    """This run's searches, and the earlier ones of the series that it did not search."""
-    trials, parent = read_table(run_file(folder, "trials")), parent_of(run)
+def _gather_trials(run: Run, folder: Path, target: Path) -> None:
+    """This run's searches, and the earlier ones of the series that it did not search, under today's names."""
+    fresh, earlier, parent = run_file(folder, "trials"), run.workspace.root / table_file("trials"), parent_of(run)
     if parent is None:
-        return trials
-    earlier = inherited(run, parent, "trials", read_table(run_file(folder, "models"))["unique_id"].unique())
-    if trials.empty:
-        return earlier
-    return pd.concat([earlier[~earlier["unique_id"].isin(trials["unique_id"].unique())], trials])
+        shutil.copyfile(fresh, target)
+        return
+    had, new_names = series_in(earlier), renamed(read_journal(run.workspace), parent.change)
+    new_names = {old: new for old, new in new_names.items() if new not in had}  # a joined series keeps its own
+    wanted = {*series_in(run_file(folder, "models")), ""} - series_in(fresh)
+    if not row_count(fresh) and not new_names and had <= wanted:
+        link_or_copy(earlier, target)
+        return
+    pieces = (piece.replace({"unique_id": new_names}) for piece in read_pieces(earlier))
+    kept = (piece[piece["unique_id"].isin(wanted)] for piece in pieces)
+    write_batches(target, chain([read_table(fresh, series=())], kept, read_pieces(fresh)))
 
 
 def _prune(current: Path, keep: int) -> None:
     others = [each for each in current.parent.iterdir() if each != current and _RUN_NAME.fullmatch(each.name)]
     for run in sorted(others, key=lambda run: run.stat().st_mtime_ns, reverse=True)[keep - 1 :]:
-        # Renamed first, so that a run whose removal is cut short is never taken for a finished one.
-        shutil.rmtree(doomed := run.with_name("pruned"), ignore_errors=True)
         with suppress(OSError):  # on Windows, while one of its files is open
-            shutil.rmtree(run.rename(doomed))
+            discard(run)

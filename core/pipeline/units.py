@@ -6,9 +6,11 @@ A market moves by degrees, and a typing slip comes back. A change of unit is a l
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..arrays import Dates, Floats
+from ..store.draft import Draft
+from ..store.rows import Rows
+from ..store.unit_changes import UnitChange
 
 _SHARED_LEAP = 1.8  # most series do not leap by this much together
 _LEAP = 5  # one series does not, for `_LASTING` prices running
@@ -31,29 +33,44 @@ class _Leap(NamedTuple):
     length: int
 
 
-def in_another_unit(history: pd.DataFrame, rows: pd.DataFrame, cells: pd.DataFrame) -> dict[str, float]:
-    """The series of `rows` that cannot follow the history, each with its factor. `cells` is what they would change."""
-    changed = cells[cells["column"] == "y"]
-    extents = changed.groupby("unique_id")["ds"].agg(["min", "max"]).reindex(rows["unique_id"])
-    stored = _by_series(history)
-    arriving = _by_series(rows[rows["ds"].between(extents["min"].to_numpy(), extents["max"].to_numpy())])
-    pairs = {name: (stored[name], prices) for name, prices in arriving.items() if name in stored}
-    if shared := _shared_leap([_leap(*pair, _SHARED_LEAP) for pair in pairs.values()]):
-        return dict.fromkeys(rows["unique_id"].unique(), float(np.exp(shared)))
-    sizes = {name: _own_leap(_leap(*pair, _LEAP)) or _restatement(*pair) for name, pair in pairs.items()}
-    return {name: float(np.exp(size)) for name, size in sizes.items() if size}
+def in_another_unit(draft: Draft, series: dict[str, Rows]) -> list[UnitChange]:
+    """The arriving series that cannot follow the history, each with its factor and the first price that it shows in."""
+    shared, own, starts = {}, {}, {}
+    for name, rows in series.items():
+        if name in draft.series and name not in draft.rates and (pair := _pair(draft[name], rows)):
+            arriving = pair[1]
+            shared[name], leap = _leap(*pair, _SHARED_LEAP), _leap(*pair, _LEAP)
+            starts[name] = arriving.dates[-shared[name].length]
+            if size := _own_leap(leap) or _restatement(*pair):
+                own[name] = _step(name, rows, arriving.dates[-leap.length], size)
+    if size := _shared_leap(list(shared.values())):
+        return [_step(name, rows, starts.get(name, rows.dates[0]), size) for name, rows in series.items()]
+    return list(own.values())
 
 
-def _by_series(prices: pd.DataFrame) -> dict[str, _Prices]:
-    """Zeros stand for missing prices. A series with negative values is a rate, whose ratios say nothing."""
-    prices = prices[prices["y"] != 0]
-    dates, values = prices["ds"].to_numpy(), prices["y"].to_numpy()
-    groups = prices.groupby("unique_id").indices
-    return {name: _Prices(dates[at], np.log(values[at])) for name, at in groups.items() if values[at].min() > 0}
+def _step(name: str, rows: Rows, day: np.datetime64, size: float) -> UnitChange:
+    return UnitChange(name, day.item(), float(rows.y[rows.dates.searchsorted(day)]), float(np.exp(size)))
+
+
+def _pair(stored: Rows, rows: Rows) -> tuple[_Prices, _Prices] | None:
+    """The stored prices, and the arriving ones from the first change to the last.
+
+    Zeros stand for missing prices. A series with negative values is a rate, whose ratios say nothing.
+    """
+    changed = np.flatnonzero(rows.y != stored.at(rows.dates)[:, 0])
+    if not len(changed):
+        return None
+    span = slice(changed[0], changed[-1] + 1)
+    old, new = (each.where(each.y != 0) for each in (stored, Rows(rows.dates[span], rows.values[span])))
+    if not len(old) or not len(new) or min(old.y.min(), new.y.min()) < 0:
+        return None
+    return _Prices(old.dates, np.log(old.y)), _Prices(new.dates, np.log(new.y))
 
 
 def _leap(stored: _Prices, arriving: _Prices, least: float) -> _Leap:
     """Walk from the nearest stored prices through the arriving ones, adding up the steps of at least `least`."""
+    if max(stored.logs.max(), arriving.logs.max()) - min(stored.logs.min(), arriving.logs.min()) < np.log(least):
+        return _Leap(0.0, 0)
     if arriving.dates[-1] < stored.dates[0]:
         arriving = _Prices(arriving.dates[::-1], arriving.logs[::-1])
     before = int(np.searchsorted(stored.dates, arriving.dates[0]))
@@ -83,6 +100,8 @@ def _own_leap(leap: _Leap) -> float:
 
 
 def _restatement(stored: _Prices, arriving: _Prices) -> float:
+    if len(arriving.dates) < _RESTATED:
+        return 0.0
     _, old, new = np.intersect1d(stored.dates, arriving.dates, assume_unique=True, return_indices=True)
     if len(old) < _RESTATED:
         return 0.0

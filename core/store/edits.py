@@ -1,24 +1,32 @@
 """A user's changes to the history. Each is one entry in the journal, can be undone, and returns what it did."""
 
-import difflib
 import math
 import warnings
+from dataclasses import replace
 from datetime import date
+from pathlib import PurePath
 
 import pandas as pd
 
 from ..errors import InputError, StaplecastWarning
 from ..text import listed
-from .cells import differences, inverse, removal
-from .history import Change, History, standing
+from .cells import differences, inverse, no_cells, removal
+from .editor import MISDATED, Editor, price_rows
+from .files import date_span
+from .history import Change, History, cells_file, corrections, standing
 from .progress import Progress
+from .typed import level_near
 from .workspace import Workspace
 
 
 def correct(workspace: Workspace, series: str, day: date, price: float | None) -> str:
     """Set one price, or with None remove it. Later imports leave that date alone."""
-    history = History(workspace)
-    rows = _rows_of(history, series)
+    edit = Editor(workspace)
+    notice = edit.notices.on(series, day)
+    if price is None and notice and notice.kind in MISDATED:
+        what = f"removed the price of {series!r} on {day}"
+        return edit.take_back(Change("remove", what, series, day.isoformat()), [replace(notice, before=math.nan)])
+    rows = edit.history.rows([series]) if notice else edit.rows_of(series)
     stored = rows[rows["ds"] == pd.Timestamp(day)]
     if price is None:
         if stored.empty:
@@ -27,38 +35,80 @@ def correct(workspace: Workspace, series: str, day: date, price: float | None) -
     else:
         if not math.isfinite(price):
             raise InputError(f"{price} is not a price. Give a number, such as 12500.")
-        if (usual := rows["y"].median()) > 0 and 0 < price < usual / 100:
-            doubt = f"{price:g} is far below this series' usual {usual:g}. A dot marks decimals here, not thousands."
+        if 0 < price < (usual := level_near(rows, day)) / 100:
+            doubt = f"{price:g} is far below this series' usual {usual:g}. Its dot marks decimals, not thousands."
             warnings.warn(doubt, StaplecastWarning, stacklevel=2)
         was = f"{stored['y'].iloc[0]:.12g}" if len(stored) else "nothing"
         what = f"corrected {series!r} on {day} from {was} to {price:.12g}"
-        row = pd.DataFrame({"unique_id": [series], "ds": pd.Timestamp(day).as_unit("us"), "y": float(price)})
-        cells = differences(rows, row)
-    return _commit(history, Change("correct", what, series, day.isoformat()), cells)
+        cells = differences(stored, price_rows([(series, day, price)]))
+    return edit.commit(Change("correct", what, series, day.isoformat()), cells, [notice])
+
+
+def lift(workspace: Workspace, series: str, day: date) -> str:
+    """Let imports set a corrected date again, starting with the price that the correction last kept out."""
+    edit = Editor(workspace)
+    corrected = corrections(edit.history.journal).get(series, {})
+    rows = edit.history.rows([series]) if corrected else edit.rows_of(series)
+    if day not in corrected:
+        others = f" Its corrected dates are {listed(sorted(corrected))}." if corrected else ""
+        raise InputError(f"{series!r} has no correction on {day} to lift.{others}")
+    what, cells = f"lifted the correction of {series!r} on {day}", no_cells()
+    if notice := edit.notices.on(series, day):
+        what += f", and took {notice.value:.12g} from {notice.other}"
+        cells = differences(rows, price_rows([(series, day, notice.value)]))
+    return edit.commit(Change("lift", what, series, day.isoformat()), cells, [notice])
+
+
+def settle(workspace: Workspace, series: str, day: date | None) -> str | None:
+    """Answer a series' open notices, or that of one day, by leaving things as they are. None if there is none."""
+    edit = Editor(workspace)
+    if not (found := [notice for notice in edit.notices.of(series) if day in (None, notice.ds)]):
+        return None
+    kept = ["its own name" if notice.kind == "lookalike" else f"what it has on {notice.ds}" for notice in found]
+    what = f"let {series!r} keep {', and '.join(kept[:3])}" + (f", and {len(kept) - 3:,} more" if kept[3:] else "")
+    return edit.keep(Change("keep", what, series, day.isoformat() if day else None), found)
+
+
+def retract(workspace: Workspace, file: str, *, keep: bool = False) -> str:
+    """Take back all rows that only a file's earlier version gave, or with `keep` let them all stay."""
+    edit = Editor(workspace)
+    withdrawn = [notice for notice in edit.notices.all() if notice.kind == "withdrawn"]
+    if not (found := [notice for notice in withdrawn if notice.other in (file, PurePath(file).name)]):
+        files = f" Name one of {listed(sorted({notice.other for notice in withdrawn}))}." if withdrawn else ""
+        raise InputError(f"No row is known that only an earlier version of {file!r} gave.{files}")
+    rows = f"{len(found):,} prices that are no longer in {found[0].other}"
+    if keep:
+        return edit.keep(Change("keep", f"kept {rows}"), found)
+    return edit.take_back(Change("remove", f"took back {rows}"), found)
 
 
 def rename(workspace: Workspace, series: str, new_name: str) -> str:
     """Rename a series, or join it to one that has the new name. Sources may go on using the old name."""
-    history = History(workspace)
-    rows = _rows_of(history, series)
+    edit = Editor(workspace)
+    rows = edit.rows_of(series)
     if not new_name.strip() or new_name == series:
         raise InputError(f"Give {series!r} a new name that is not empty, and differs from the old.")
-    added = differences(history.prices, rows.assign(unique_id=new_name))
+    target = edit.history.rows([new_name])
+    added = differences(target, rows.assign(unique_id=new_name))
     if len(clashes := added.dropna(subset="old")):
         raise InputError(
             f"{series!r} and {new_name!r} differ on {listed(clashes['ds'].dt.date.unique())}, so they cannot be "
             "joined. Choose another name, or make them agree with `staplecast correct`."
         )
-    verb = "joined" if (history.prices["unique_id"] == new_name).any() else "renamed"
+    verb = "joined" if len(target) else "renamed"
     change = Change("rename", f"{verb} {series!r} to {new_name!r}", series, new_name=new_name)
-    return _commit(history, change, pd.concat([removal(rows), added]))
+    twin = edit.notices.on(new_name, None)
+    answered = [edit.notices.on(series, None), twin if twin and twin.other == series else None]
+    return edit.commit(change, pd.concat([removal(rows), added]), answered)
 
 
 def drop(workspace: Workspace, series: str) -> str:
     """Take a series out of the history. Sources do not bring it back; a file named on the command line does."""
-    history = History(workspace)
-    rows = _rows_of(history, series)
-    return _commit(history, Change("drop", f"dropped {series!r} ({len(rows):,} prices)", series), removal(rows))
+    edit = Editor(workspace)
+    rows = edit.rows_of(series)
+    twins = [notice for notice in edit.notices.all() if notice.kind == "lookalike" and notice.other == series]
+    change = Change("drop", f"dropped {series!r} ({len(rows):,} prices)", series)
+    return edit.commit(change, removal(rows), [*edit.notices.of(series), *twins])
 
 
 def undo(workspace: Workspace) -> str:
@@ -67,27 +117,9 @@ def undo(workspace: Workspace) -> str:
     if not (changes := standing(history.journal)):
         raise InputError(f"There is nothing to undo in {workspace.root}.")
     number, last = changes.popitem()
-    cells = inverse(history.cells(number))
     change = Change("undo", f"undid change {number} of {last.at[:10]}, which {last.what}", undoes=number)
     with workspace.transaction() as transaction:
-        history.record(transaction, change, cells.assign(source="undo"))
-        if last.kind == "import":
-            Progress.load(workspace).wound_back(cells["ds"].min().date()).save(transaction)
+        history.record(transaction, change, (inverse(cells).assign(source="undo") for cells in history.cells(number)))
+        if last.kind == "import" and pd.notna(first := date_span(workspace.root / cells_file(number))[0]):
+            Progress.load(workspace).wound_back(first.date()).save(transaction)
     return change.what
-
-
-def _commit(history: History, change: Change, cells: pd.DataFrame) -> str:
-    with history.workspace.transaction() as transaction:
-        history.record(transaction, change, cells.assign(source=change.kind))
-    return change.what
-
-
-def _rows_of(history: History, series: str) -> pd.DataFrame:
-    rows = history.prices[history.prices["unique_id"] == series]
-    if rows.empty:
-        names = list(history.prices["unique_id"].unique())
-        near = [name for name in names if series.casefold() in name.casefold()]
-        near = near or difflib.get_close_matches(series, names[:5000]) or names
-        remedy = f"Give its whole name, such as {listed(near)}." if names else "The history is empty."
-        raise InputError(f"The workspace has no series {series!r}. {remedy}")
-    return rows

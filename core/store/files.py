@@ -19,7 +19,8 @@ from ..errors import InputError, StaplecastError
 Built = TypeVar("Built")
 FORMAT = 2  # of the workspace and of a saved forecaster; see migrations.py
 _VERSION_KEY = b"staplecast.format"
-_ROW_GROUP = 250_000  # rows: about the least that is read to get at one series
+ROW_GROUP = 250_000  # rows: about the least that is read to get at one series
+BATCH_ROWS = 500_000  # some tens of megabytes, and enough to hide the cost of each call to pandas
 
 
 def check_format(version: int, path: Path) -> None:
@@ -59,7 +60,7 @@ def read_table(path: Path, columns: Sequence[str] | None = None, series: Collect
         return pa.concat_tables(parts).select(columns or file.schema_arrow.names).to_pandas()
 
 
-def read_batches(path: Path, columns: Sequence[str] | None = None, rows: int = 500_000) -> Iterator[pd.DataFrame]:
+def read_batches(path: Path, columns: Sequence[str] | None = None, rows: int = BATCH_ROWS) -> Iterator[pd.DataFrame]:
     """About `rows` at a time, in whole series, from a file that keeps each series' rows together."""
     with _opened(path) as file:
         held = file.schema_arrow.empty_table().select(columns or file.schema_arrow.names)
@@ -69,6 +70,42 @@ def read_batches(path: Path, columns: Sequence[str] | None = None, rows: int = 5
                 held = held[whole:]
             held = pa.concat_tables([held, pa.Table.from_batches([batch])])
         yield held.to_pandas()
+
+
+def read_pieces(path: Path, columns: Sequence[str] | None = None) -> Iterator[pd.DataFrame]:
+    """The rows in their order, a bounded number at a time."""
+    with _opened(path) as file:
+        for batch in file.iter_batches(BATCH_ROWS, columns=columns):
+            yield batch.to_pandas()
+
+
+def series_in(path: Path) -> set[str]:
+    return {name for piece in read_pieces(path, ["unique_id"]) for name in piece["unique_id"].unique().tolist()}
+
+
+def column_names(path: Path) -> list[str]:
+    with _opened(path) as file:
+        return list(file.schema_arrow.names)
+
+
+def row_count(path: Path) -> int:
+    with _opened(path) as file:
+        return int(file.metadata.num_rows)
+
+
+def date_span(path: Path, columns: Sequence[str] = ("ds",)) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """The first and the last date in these columns, from the file's footer. NaT if there is none."""
+    with _opened(path) as file:
+        footer, places = file.metadata, [n for n, name in enumerate(file.schema_arrow.names) if name in columns]
+        spans = [footer.row_group(group).column(n).statistics for group in range(file.num_row_groups) for n in places]
+        ends = pd.DatetimeIndex([end for span in spans if span and span.has_min_max for end in (span.min, span.max)])
+    return ends.min(), ends.max()
+
+
+def written_by(path: Path) -> int | None:
+    """The format's version in a table, or None if another program wrote it."""
+    with _opened(path) as file:
+        return int((file.schema_arrow.metadata or {}).get(_VERSION_KEY, 0)) or None
 
 
 def write_table(path: Path, frame: pd.DataFrame) -> None:
@@ -95,7 +132,7 @@ def table_writer(path: Path) -> Iterator[Callable[[pd.DataFrame], None]]:
             # Computed floats never repeat, and trying a dictionary on them is most of the cost of writing.
             repeating = [field.name for field in schema if field.name == "y" or not pa.types.is_floating(field.type)]
             writer = pq.ParquetWriter(path, schema, use_dictionary=repeating)
-        writer.write_table(table, row_group_size=_ROW_GROUP)
+        writer.write_table(table.combine_chunks(), row_group_size=ROW_GROUP)
 
     try:
         yield write

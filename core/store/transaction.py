@@ -33,14 +33,18 @@ class Transaction:
         """The file as it would be if this change ended now. It may not exist."""
         return self.folder / name if (self.folder / name).exists() else self.folder.parent / name
 
+    def listing(self, folder: str) -> list[Path]:
+        """The tables that the folder would hold if this change ended now, in order of name."""
+        files = {
+            file.name: file for root in (self.folder.parent, self.folder) for file in root.glob(f"{folder}/*.parquet")
+        }
+        return [files[name] for name in sorted(files)]
+
     def put_table(self, name: str, frame: pd.DataFrame) -> None:
         write_table(self.path(name), frame)
 
     def put_json(self, name: str, value: object) -> None:
         write_json(self.path(name), value)
-
-    def put_copy(self, name: str, file: Path) -> None:
-        shutil.copyfile(file, self.path(name))
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """The folder that holds a history and its forecasts, opened by one run at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ import filelock
 import pandas as pd
 
 from ..errors import InputError, StaplecastError
-from ..text import listed
+from ..text import command, listed
 from .files import FORMAT, check_format, damaged, read_json, read_table
 from .migrations import upgrade_workspace
 from .transaction import Transaction, recover, transaction
@@ -18,6 +18,9 @@ MARKER = "workspace.json"
 PRICES = "prices.parquet"
 FORECASTS = "forecasts.parquet"
 REVISIONS = "revisions.parquet"
+NOTICES = "notices.parquet"
+UNIT_CHANGES = "unit_changes.parquet"
+LAST_READ = "last_read"
 SOURCES = "sources.json"
 DELIVERED = "delivered.json"
 CHANGES, ISSUED, MODELS, RESULTS, FETCHED, RUNS = "changes", "issued", "models", "results", "fetched", "runs"
@@ -26,6 +29,9 @@ _CONTENT = (
     PRICES,
     FORECASTS,
     REVISIONS,
+    NOTICES,
+    UNIT_CHANGES,
+    LAST_READ,
     SOURCES,
     DELIVERED,
     CHANGES,
@@ -56,6 +62,13 @@ class Workspace:
 
     def json(self, name: str, default: Any) -> Any:
         return read_json(self.root / name) if self.has(name) else default
+
+    def command(self, verb: str, *arguments: object, flags: Sequence[str] = ()) -> str:
+        """A line that acts on this workspace when it is pasted in the current folder."""
+        root, here = self.root.resolve(), Path.cwd().resolve()
+        if root != here / "workspace":
+            flags = [*flags, "--workspace", str(root.relative_to(here) if root.is_relative_to(here) else root)]
+        return command(verb, *arguments, flags=flags)
 
     def transaction(self) -> AbstractContextManager[Transaction]:
         return transaction(self.root)

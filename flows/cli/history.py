@@ -1,7 +1,6 @@
-"""`staplecast correct`, `rename`, `drop` and `undo`: edits to a workspace's history."""
+"""`staplecast correct`, `retract`, `rename`, `drop` and `undo`: edits to a workspace's history."""
 
 from collections.abc import Callable
-from datetime import datetime
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -20,16 +19,37 @@ Series = Annotated[str, typer.Argument(help="The series' whole name.", show_defa
 def correct(
     options: Options,
     series: Series,
-    date: Annotated[datetime, typer.Argument(formats=["%Y-%m-%d"], metavar="DATE", help="Such as 2025-01-31.")],
-    price: Annotated[float | None, typer.Argument(help="With no mark for thousands, such as 12500.")] = None,
+    date: Annotated[str, typer.Argument(help="Such as 2025-01-31, or as your files write it.", show_default=False)],
+    price: Annotated[str | None, typer.Argument(help="Such as 12500, or as your files write it.")] = None,
     remove: Annotated[bool, typer.Option("--remove", help="Remove the date's price instead.")] = False,
+    lift: Annotated[bool, typer.Option("--lift", help="Let imports set a corrected date again.")] = False,
 ) -> None:
     """Set or remove one stored price. Later imports leave it alone."""
+    from staplecast.core.store import edits, typed
+
+    if (price is not None) + remove + lift != 1:
+        raise InputError("Give one of the right price, --remove and --lift.")
+
+    def edit(workspace: "Workspace") -> str:
+        day = typed.read_day(workspace, series, date, options.load().read.dayfirst)
+        if lift:
+            return edits.lift(workspace, series, day)
+        value = None if price is None else typed.read_price(workspace, series, day, price)
+        return edits.correct(workspace, series, day, value)
+
+    _edit(options, edit)
+
+
+@with_options(workspace_flags)
+def retract(
+    options: Options,
+    file: Annotated[str, typer.Argument(help="The name of the file that was mended.", show_default=False)],
+    keep: Annotated[bool, typer.Option("--keep", help="Keep them all instead, and end their alerts.")] = False,
+) -> None:
+    """Take back the prices that only a file's earlier version gave."""
     from staplecast.core.store import edits
 
-    if remove != (price is None):
-        raise InputError("Give either the right price or --remove.")
-    _edit(options, lambda workspace: edits.correct(workspace, series, date.date(), price))
+    _edit(options, lambda workspace: edits.retract(workspace, file, keep=keep))
 
 
 @with_options(workspace_flags)

@@ -45,7 +45,7 @@ def with_options(*groups: Callable[..., Overrides]) -> Callable[[Command], Comma
             overrides: Overrides = {}
             for group in groups:
                 overrides |= group(**{name: flags.pop(name) for name in inspect.signature(group).parameters})
-            command(options=Options(config, overrides), **flags)
+            command(options=_with_dates_read(Options(config, overrides)), **flags)
 
         parameters = [
             parameter.replace(kind=keyword)
@@ -59,6 +59,18 @@ def with_options(*groups: Callable[..., Overrides]) -> Callable[[Command], Comma
         return with_flags
 
     return decorate
+
+
+def _with_dates_read(options: Options) -> Options:
+    """--start and --end may be written as a file's dates are, in the order of --dayfirst or the workspace."""
+    others = dict(options.overrides.get("read", {}))
+    if not (typed := {key: others.pop(key) for key in ("start", "end") if key in others}):
+        return options
+    from staplecast.core.store.typed import read_bounds
+
+    settings = Options(options.config, options.overrides | {"read": others}).load()
+    bounds = read_bounds(settings.workspace, typed, settings.read.dayfirst)
+    return Options(options.config, options.overrides | {"read": others | bounds})
 
 
 def workspace_flags(

@@ -36,7 +36,7 @@ def imported(folder, prices=None, **options):
     """The history after the intake alone."""
     run = run_in(folder, prices, **options)
     with run.running():
-        return take_in(run)
+        return pd.read_parquet(take_in(run))
 
 
 def published(folder, prices=None, **options):

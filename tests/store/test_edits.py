@@ -4,6 +4,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from staplecast.core.store.cells import applied, differences, inverse, no_prices
+from staplecast.core.store.typed import read_bounds
 
 from ..pipeline.runs import fingerprint, imported, market
 
@@ -102,5 +103,53 @@ def test_a_mistaken_edit_names_the_remedy_and_changes_nothing(tmp_path, edit, ar
     assert fingerprint(tmp_path / "ws") == before
 
 
-def test_a_correction_written_with_a_dot_for_thousands_is_questioned(edit):
-    assert "not thousands" in edit("correct", "Rice", "2025-01-10", "14.500")[2]
+@pytest.mark.parametrize("typed", ["14.600", "14,600", "14600", "Rp 14.600,-", "14.600,00", "1.46e4"])
+def test_a_typed_price_is_read_as_a_cell_is_at_the_level_of_its_series(edit, typed):
+    assert edit("correct", "Rice", "10 Januari 2025", typed)[1].endswith(" to 14600.\n")
+
+
+@pytest.mark.parametrize(("typed", "stored"), [("14.600", "14.6"), ("1,5", "1.5"), ("0.125", "0.125")])
+def test_a_mark_is_decimal_in_a_series_of_small_numbers(tmp_path, edit, typed, stored):
+    imported(tmp_path, market(20, ["Dollars"]).eval("y = y / 1000"))
+    assert edit("correct", "Dollars", "2025-1-10", typed)[1].endswith(f" to {stored}.\n")
+
+
+def test_a_price_that_the_level_leaves_open_is_refused_with_both_readings(edit):
+    code, _, error = edit("correct", "Rice", "2025-01-10", "500.125")
+    assert (code, "500125 or 500.1250" in error) == (2, True)
+
+
+def test_a_price_far_below_its_series_is_questioned(edit):
+    assert "not thousands" in edit("correct", "Rice", "2025-01-10", "14.5")[2]
+
+
+@pytest.mark.parametrize(("proof", "meant"), [("21/01/2025", "2025-02-10"), ("01/21/2025", "2025-10-02")])
+def test_typed_dates_follow_the_order_of_the_workspaces_files(tmp_path, edit, proof, meant):
+    code, _, error = edit("correct", "Rice", "10/02/2025", "14.600")
+    assert (code, "2025-02-10 (day first) or 2025-10-02 (month first)" in error) == (2, True)
+    assert "on 2025-01-13" in edit("correct", "Rice", "13/01/2025", "14.600")[1]
+    (tmp_path / "day.csv").write_text(f"item,date,price\nRice,{proof},15000\n")
+    imported(tmp_path, sources=[{"kind": "files", "path": "day.csv"}])
+    assert f"on {meant} from nothing to 14600" in edit("correct", "Rice", "10/02/2025", "14.600")[1]
+    assert read_bounds(tmp_path / "ws", {"start": "10/02/2025"}, None) == {"start": meant}
+
+
+@pytest.mark.parametrize(
+    ("flags", "days"),
+    [
+        (["--start", "01/02/2025", "--dayfirst"], 9),
+        (["--start", "01/02/2025", "--monthfirst"], 39),
+        (["--start", "30/01/2025"], 11),
+        (["--start", "2025", "--end", "Januari 2025"], 31),
+    ],
+)
+def test_start_and_end_are_read_as_cells_are(tmp_path, cli, flags, days):
+    market(40, ["Rice"]).to_csv(tmp_path / "p.csv", index=False)
+    assert cli("read", tmp_path / "p.csv", *flags)[1].count("Rice") == days
+    code, _, error = cli("read", tmp_path / "p.csv", "--start", "01/06/2022")
+    assert (code, "--start: '01/06/2022' may be 2022-06-01" in error) == (2, True)
+
+
+def test_a_history_that_the_user_saved_over_is_put_back_in_order(tmp_path, edit):
+    market(20).sample(frac=1, random_state=0).to_parquet(tmp_path / "ws" / "prices.parquet")
+    assert_frame_equal(imported(tmp_path, market(21).query("ds > '2025-01-20'")), market(21))

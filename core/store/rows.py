@@ -1,0 +1,98 @@
+"""Prices as plain arrays, a series at a time: a third of a long table's memory, and quick to look up by date."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Bools, Dates, Floats, Ints
+from .files import BATCH_ROWS
+
+
+@dataclass(frozen=True, slots=True)
+class Rows:
+    dates: Dates
+    """Distinct days, in order."""
+    values: Floats
+    """A row a date: the price, then the drivers. NaN stands for no value."""
+
+    @classmethod
+    def none(cls, width: int) -> "Rows":
+        return cls(np.empty(0, "datetime64[D]"), np.empty((0, width)))
+
+    def __len__(self) -> int:
+        return len(self.dates)
+
+    @property
+    def y(self) -> Floats:
+        return self.values[:, 0]
+
+    def where(self, kept: Bools) -> "Rows":
+        """These same rows, not a copy, if all are kept."""
+        return self if kept.all() else Rows(self.dates[kept], self.values[kept])
+
+    def at(self, dates: Dates) -> Floats:
+        if dates is self.dates:
+            return self.values
+        if not len(self):
+            return np.full((len(dates), self.values.shape[1]), np.nan)
+        places = np.minimum(self.dates.searchsorted(dates), len(self) - 1)
+        return np.where((self.dates[places] == dates)[:, None], self.values[places], np.nan)
+
+    def overlaid(self, later: "Rows") -> "Rows":
+        """With the values of `later` wherever it has any."""
+        if not len(self) or not len(later):
+            return self if len(self) else later
+        if self.dates[-1] < later.dates[0]:
+            return Rows(np.concatenate([self.dates, later.dates]), np.concatenate([self.values, later.values]))
+        dates = np.union1d(self.dates, later.dates)
+        values = later.at(dates)
+        return Rows(dates, np.where(np.isnan(values), self.at(dates), values))
+
+
+class Packed:
+    """A long table's rows that have a price. Of those for one series and day, the last counts."""
+
+    def __init__(self, table: pd.DataFrame, columns: Sequence[str]) -> None:
+        starts = _starts(table)
+        if not table["unique_id"].take(starts).is_unique:
+            starts = _starts(table := table.sort_values("unique_id", kind="stable"))
+        self._names, self._bounds = table["unique_id"].take(starts), np.append(starts, len(table))
+        self._dates = table["ds"].to_numpy().astype("datetime64[D]")
+        self._values = table.reindex(columns=columns).to_numpy("float64")
+
+    def __iter__(self) -> Iterator[tuple[str, Rows]]:
+        for name, start, end in zip(self._names.tolist(), self._bounds[:-1], self._bounds[1:], strict=True):
+            rows = Rows(self._dates[start:end], self._values[start:end])
+            rows = rows.where(np.isfinite(rows.y))
+            if (rows.dates[1:] <= rows.dates[:-1]).any():
+                dates, last = np.unique(rows.dates[::-1], return_index=True)
+                rows = Rows(dates, rows.values[::-1][last])
+            if len(rows):
+                yield name, rows
+
+
+def _starts(table: pd.DataFrame) -> Ints:
+    names = table["unique_id"].array
+    return np.flatnonzero(np.append(True, names[1:] != names[:-1])[: len(table)])
+
+
+def long_tables(series: Iterable[tuple[str, dict[str, Any]]]) -> Iterator[pd.DataFrame]:
+    """Each series' arrays, by column and with `ds` among them, as long tables of a few hundred series."""
+    held, count = {}, 0
+    for name, columns in series:
+        held[name] = columns
+        if (count := count + len(columns["ds"])) >= BATCH_ROWS:
+            yield _long_table(held)
+            held, count = {}, 0
+    if count:
+        yield _long_table(held)
+
+
+def _long_table(series: dict[str, dict[str, Any]]) -> pd.DataFrame:
+    parts = list(series.values())
+    columns = {column: np.concatenate([part[column] for part in parts]) for column in parts[0]}
+    names = pd.array(list(series), "str").take(np.repeat(np.arange(len(parts)), [len(part["ds"]) for part in parts]))
+    return pd.DataFrame({"unique_id": names, **columns, "ds": columns["ds"].astype("datetime64[us]")})
