@@ -49,7 +49,8 @@ def in_another_unit(draft: Draft, series: dict[str, Rows]) -> list[UnitChange]:
 
 
 def _step(name: str, rows: Rows, day: np.datetime64, size: float) -> UnitChange:
-    return UnitChange(name, day.item(), float(rows.y[rows.dates.searchsorted(day)]), float(np.exp(size)))
+    place = int(rows.dates.searchsorted(day))
+    return UnitChange(name, rows.dates[place].item(), float(rows.y[place]), float(np.exp(size)))
 
 
 def _pair(stored: Rows, rows: Rows) -> tuple[_Prices, _Prices] | None:

@@ -59,16 +59,17 @@ def dropped_rows(
 
 def name_withdrawn(history: History, transaction: Transaction, notices: Notices, dropped: Dropped) -> None:
     """Call it when the import is in the transaction, so that the rows of other new files count."""
-    keys = set(dropped.keys)
+    keys, shared = set(dropped.keys), set()
     for rows in given_elsewhere(transaction, dropped.identity, {name for name, _ in keys}) if keys else ():
-        keys -= set(_keys(rows))
+        shared |= keys.intersection(_keys(rows))
     for key in sorted(keys):
         if (held := notices.on(*key)) and held.kind == "held":
             keys.remove(key)
-            if dropped.mended:
+            if dropped.mended and key not in shared:
                 notices.put(replace(held, kind="withdrawn", until=None))
     for key, old, new, source in _last_set(history, transaction, keys):
-        if source in (dropped.source, "rename") and not math.isnan(new):
+        seconded = key in shared and math.isnan(old)  # another file gives that date, and changed nothing
+        if source in (dropped.source, "rename") and not math.isnan(new) and not seconded:
             notices.add(Notice("withdrawn", *key, new, dropped.source, before=old))
 
 

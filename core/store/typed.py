@@ -21,7 +21,7 @@ def read_day(workspace: Workspace, series: str, text: str, dayfirst: bool | None
     first, last = typed_period(text, Progress.load(workspace).usual_dayfirst() if dayfirst is None else dayfirst)
     if first == last:
         return first
-    days = [day for day in History(workspace).rows([series])["ds"].dt.date if first <= day <= last]
+    days: list[date] = [day for day in History(workspace).rows([series])["ds"].dt.date if first <= day <= last]
     if len(days) != 1:
         raise InputError(
             f"{series!r} has {len(days):,} prices in {text!r}. Give the day, such as {(days or [first])[0]}."

@@ -19,7 +19,7 @@ from .runs import market, published
 
 BEFORE = market(100, ["Eggs", "Rice"])
 AFTER = market(101, ["Eggs", "Rice"]).query("ds > '2025-04-08'").eval("y = y + 1")
-IMPORTED = ("prices", "revisions", "changes", "sources")
+IMPORTED = ("prices", "revisions", "changes", "sources", "last_read")
 
 
 def state(root):
@@ -53,7 +53,7 @@ def at_each_write(patch, meddle):
 
         return meddling
 
-    writes = [(pq, "write_table", 1), (shutil, "copyfile", 1), (Path, "write_text", 0)]
+    writes = [(pq.ParquetWriter, "close"), (shutil, "copyfile", 1), (Path, "write_text", 0)]
     for owner, name, *target in [*writes, (Path, "replace"), (Path, "rename"), (shutil, "rmtree")]:
         patch.setattr(owner, name, meddled(getattr(owner, name), *target))
 
@@ -82,7 +82,11 @@ class Trial:
         copy(self.root, self.start)
         AFTER.to_parquet(folder / "feed.parquet")
         self.old = state(self.root)
-        self.refresh()
+        count = itertools.count()
+        with pytest.MonkeyPatch.context() as patch:
+            at_each_write(patch, lambda _: next(count))
+            self.refresh()
+        self.writes = next(count)
         self.new = state(self.root)
         merged = {name: mark for name, mark in self.new.items() if name.startswith(IMPORTED)}
         self.good_states = [self.old, self.old | merged, self.new]
@@ -147,9 +151,9 @@ def test_a_killed_run_leaves_no_lock_behind(trial):
     assert state(trial.root) == trial.old
 
 
-@pytest.mark.parametrize(("number", "left"), [(2, 0), (20, 1), (50, 1), (70, 2)])
-def test_a_full_disk_is_reported_and_loses_nothing(trial, number, left):
-    count = itertools.count()
+@pytest.mark.parametrize(("moment", "left"), [(0.02, 0), (0.3, 1), (0.5, 1), (0.9, 2)])
+def test_a_full_disk_is_reported_and_loses_nothing(trial, moment, left):
+    count, number = itertools.count(), round(moment * trial.writes)
 
     def run_out_of_space(begin):
         if next(count) == number:

@@ -1,6 +1,7 @@
 """A date or a number that the user typed, read as a file's cell is."""
 
 import math
+from calendar import monthrange
 from datetime import date
 
 import numpy as np
@@ -20,8 +21,9 @@ def typed_period(text: str, dayfirst: bool | None) -> tuple[date, date]:
     """The first and last day of a day, a month, a quarter or a year. `dayfirst` counts only if both orders can be."""
     stamp = Stamp(*read_stamps(pa.array([text.strip()]))[0][0].tolist())
     if stamp.year and stamp.grain in _MONTHS:
-        month = np.datetime64(f"{stamp.year:04}-{stamp.month or 1:02}")
-        return month.item(), ((month + _MONTHS[Grain(stamp.grain)]).astype("datetime64[D]") - 1).item()
+        first = date(stamp.year, stamp.month or 1, 1)
+        month = min(first.month + _MONTHS[Grain(stamp.grain)] - 1, 12)
+        return first, date(stamp.year, month, monthrange(stamp.year, month)[1])
     months, days = np.array([stamp.month, stamp.day]), np.array([stamp.day, stamp.month])
     both = dates_of(np.full(2, stamp.year), months, days).tolist()
     readings = list(dict.fromkeys(filter(None, both[:1] if stamp.open == Open.NOTHING else both)))
