@@ -18,7 +18,7 @@ from ..store.published import RECORD, RESULT_TABLES, Record, load_published, tab
 from ..store.series import load_series
 from ..store.track_record import score
 from ..store.transaction import Transaction
-from ..store.workspace import REPORTS, Workspace
+from ..store.workspace import REPORT_PARTS, REPORTS, Workspace
 from .alerts import find_alerts
 from .checkpoints import run_file
 from .delivery import deliver
@@ -48,7 +48,7 @@ def publish(run: Run, forecasts: Path) -> Path:
             transaction.put_table(series_file, series)
             issue(transaction, read_table(forecasts), summary, record.change)
             _gather(run, folder, transaction)
-            write_reports(transaction.folder, load_published(Workspace(transaction.folder)), run.settings.report.lang)
+            _report(run, transaction)
     deliver(run, alerts)
     target = save_table(run_file(folder, "publish"), alerts)
     _prune(folder, run.settings.refresh.keep_runs)
@@ -78,6 +78,14 @@ def _gather(run: Run, folder: Path, transaction: Transaction) -> None:
     _gather_trials(run, folder, transaction.path(table_file("trials")))
     track_record = score(run.workspace, transaction, run_file(folder, "clean"), read_journal(run.workspace))
     transaction.put_table(table_file("track_record"), track_record)
+
+
+def _report(run: Run, transaction: Transaction) -> None:
+    published = load_published(Workspace(transaction.folder))
+    transaction.put_table(table_file("moves"), published.moves)
+    transaction.put_table(table_file("run_ups"), published.run_ups)
+    transaction.removals.append(REPORT_PARTS)
+    write_reports(transaction.folder, published, run.settings.report.lang)
 
 
 def _gather_trials(run: Run, folder: Path, target: Path) -> None:

@@ -6,22 +6,30 @@ import pandas as pd
 from ..arrays import Dates
 from ..features.holidays import holiday_dates
 from ..settings.forecast import ForecastSettings, Holiday
-from ..store.published import Published
-from .outlook import main_level, price_columns, rounded
+from .outlook import price_columns, rounded
 
 _HISTORY = 400_000  # prices in a page, shared out among its series
-_LEAST_HISTORY, _MOST_HISTORY = 300, 4000
+_LEAST_HISTORY, _MOST_HISTORY = 400, 4000  # steps: over a year of days, and over ten
+_PAST_STEPS = 3  # a button each, over the chart of past forecasts
 
 
-def chart_tables(published: Published, prices: pd.DataFrame, outlook: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    results, level = published.results, main_level(outlook)
-    steps = int(np.clip(_HISTORY // len(outlook), _LEAST_HISTORY, _MOST_HISTORY))
-    bounds, past_bounds = price_columns(results.forecasts), ["yhat", f"lo_{level}", f"hi_{level}"]
-    past = some_steps(results.backtest[["unique_id", "step", "ds", *past_bounds]], 3)
+def history_steps(series: int) -> int:
+    return int(np.clip(_HISTORY // series, _LEAST_HISTORY, _MOST_HISTORY))
+
+
+def backtest_columns(level: int) -> list[str]:
+    return ["unique_id", "step", "ds", "yhat", f"lo_{level}", f"hi_{level}"]
+
+
+def chart_tables(
+    history: pd.DataFrame, forecasts: pd.DataFrame, backtest: pd.DataFrame, outlook: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    bounds = price_columns(forecasts)
+    past = some_steps(backtest, _PAST_STEPS).sort_values(["step", "ds"])
     return {
-        "history": rounded(prices.groupby("unique_id").tail(steps), ["y"], outlook),
-        "forecasts": rounded(results.forecasts[["unique_id", "ds", *bounds]], bounds, outlook),
-        "backtest": rounded(past.sort_values(["step", "ds"]), past_bounds, outlook),
+        "history": rounded(history, ["y"], outlook),
+        "forecasts": rounded(forecasts[["unique_id", "ds", *bounds]], bounds, outlook),
+        "backtest": rounded(past, price_columns(past), outlook),
     }
 
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,52 +12,74 @@ from ..store.published import Published
 from ..tuning.fits import POOL
 from .charts import some_steps
 from .language import Language
-from .outlook import levels_of, rounded
+from .outlook import levels_of, positions, rounded
 from .sentences import VERDICTS
 
 _ERRORS = ["mae", "naive_mae"]
 _CHARTED_STEPS, _TABLED_STEPS = 31, 7
 _LONGEST_LIST = 6  # a longer one holds coefficients or inputs, not settings
 _LONG_ARRAY = re.compile(r":\[[-+0-9.,e\[\]]{200,}\]")
+_STEP = ["unique_id", "step"]
+_BOARD = ["unique_id", "model", "mae", "rmse", "mape", "mase", "skill", "p_value", "verdict", "note"]
+_TUNED = ["unique_id", "model", "search", "searched_on", "since", "params", "failure"]
 _SEARCH = ["unique_id", "model", "search", "label"]
 
 
-def series_evidence(published: Published, outlook: pd.DataFrame, words: Language) -> dict[str, pd.DataFrame]:
-    def tidy(table: pd.DataFrame, errors: list[str]) -> pd.DataFrame:
-        return rounded(table, errors, outlook, finer=1).round(dict.fromkeys(table.columns.difference(errors), 4))
+def series_evidence(
+    published: Published, series: Collection[str] | None, outlook: pd.DataFrame, words: Language
+) -> dict[str, pd.DataFrame]:
+    """For `series`, or for all."""
 
-    results = published.results
-    board = results.leaderboard[["unique_id", "model", "mae", "rmse", "mape", "mase", "skill", "p_value", "note"]]
+    def read(name: str, columns: list[str] | None = None) -> pd.DataFrame:
+        return published.table(name, columns, series)
+
+    def tidy(table: pd.DataFrame, errors: list[str]) -> pd.DataFrame:
+        return rounded(table, errors, outlook, finer=1)
+
+    board = read("leaderboard", _BOARD)
     return {
-        "leaderboard": tidy(board.assign(verdict=results.leaderboard["verdict"].map(VERDICTS)), ["mae", "rmse"]),
-        "by_step": tidy(some_steps(results.by_step, _CHARTED_STEPS), _ERRORS),
-        "weights": some_steps(results.weights, _TABLED_STEPS).round(3),
-        "track_record": tidy(some_steps(published.track_record, _TABLED_STEPS), _ERRORS),
-        "spikes": outlook[["unique_id", "brier", "base_brier"]].round(4),
-        "tuned": _tuned(published.models, words),
-        "searches": _improvements(published.trials),
+        "leaderboard": tidy(board.assign(verdict=board["verdict"].map(VERDICTS)), ["mae", "rmse"]),
+        "by_step": tidy(some_steps(read("by_step"), _CHARTED_STEPS), _ERRORS),
+        "weights": some_steps(read("weights"), _TABLED_STEPS),
+        "track_record": tidy(_tabled_record(read("track_record")), _ERRORS),
+        "spikes": outlook[["unique_id", "brier", "base_brier"]],
+        "tuned": _tuned(read("models", _TUNED), words),
+        "searches": _improvements(read("trials", [*_SEARCH, "evaluations", "best"])),
     }
 
 
 def pooled_evidence(published: Published, outlook: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Each table's unique_id is the unit of a step. Errors are shares of the price, so that no dear series rules."""
-    series = outlook.set_index("unique_id")[["unit", "size"]]
+    """Each table's unique_id is a cadence. Errors are shares of the price, so that no dear series rules."""
+    covers = [f"cover_{level}" for level in levels_of(outlook)]
 
     def pooled(table: pd.DataFrame) -> pd.DataFrame:
-        joined = table.join(series, on="unique_id", how="inner")
-        return joined.assign(unique_id=joined["unit"])
+        rows = positions(table, outlook["unique_id"])
+        own = outlook[["cadence", "size"]].take(rows[rows >= 0])
+        return table[rows >= 0].assign(unique_id=own["cadence"].array, size=own["size"].array)
 
-    results, covers = published.results, [f"cover_{level}" for level in levels_of(outlook)]
-    weights = pooled(results.weights).groupby(["unique_id", "model", "step"], as_index=False)["weight"].sum()
-    weights["weight"] /= weights.groupby(["unique_id", "step"])["weight"].transform("sum")
-    tables = {
-        "leaderboard": _standings(pooled(results.leaderboard)),
-        "by_step": some_steps(_by_step(pooled(results.by_step), covers), _CHARTED_STEPS),
+    def by_step(name: str) -> pd.DataFrame:
+        sums = pd.concat(_step_sums(pooled(batch), covers) for batch in published.batches(name))
+        return _step_means(sums.groupby(_STEP).sum(), covers)
+
+    keys = ["unique_id", "model", "step"]
+    sums = (pooled(batch).groupby(keys)["weight"].sum() for batch in published.batches("weights"))
+    weights = pd.concat(sums).groupby(keys).sum().reset_index()
+    weights["weight"] /= weights.groupby(_STEP)["weight"].transform("sum")
+    board = published.table("leaderboard", ["unique_id", "model", "skill", "mape", "mase", "verdict"])
+    spikes = outlook.groupby(outlook["cadence"].rename("unique_id"))[["brier", "base_brier"]].mean()
+    return {
+        "leaderboard": _standings(pooled(board)),
+        "by_step": some_steps(by_step("by_step"), _CHARTED_STEPS),
         "weights": some_steps(weights, _TABLED_STEPS),
-        "track_record": some_steps(_by_step(pooled(published.track_record), covers), _TABLED_STEPS),
-        "spikes": outlook.groupby(outlook["unit"].rename("unique_id"))[["brier", "base_brier"]].mean().reset_index(),
+        "track_record": _tabled_record(by_step("track_record")),
+        "spikes": spikes.reset_index(),
     }
-    return {name: table.round(5) for name, table in tables.items()}
+
+
+def _tabled_record(record: pd.DataFrame) -> pd.DataFrame:
+    """Each row's set_aside becomes the total over its series' steps, also those that are not shown."""
+    record = record.assign(set_aside=record.get("set_aside", 0))  # format 1 has no such column
+    return some_steps(record.assign(set_aside=record.groupby("unique_id")["set_aside"].transform("sum")), _TABLED_STEPS)
 
 
 def _standings(board: pd.DataFrame) -> pd.DataFrame:
@@ -67,15 +89,18 @@ def _standings(board: pd.DataFrame) -> pd.DataFrame:
     return standings.sort_values("skill", ascending=False, kind="stable")
 
 
-def _by_step(table: pd.DataFrame, covers: list[str]) -> pd.DataFrame:
-    """Means over all the points that were scored."""
-    table = table[(table["points"] > 0) & (table["size"] > 0)]
-    values = table[_ERRORS].div(table["size"], axis=0).join(table.reindex(columns=covers))
-    keys = [table["unique_id"], table["step"]]
-    counted = values.notna().mul(table["points"], axis=0).groupby(keys).sum()
-    means = values.mul(table["points"], axis=0).groupby(keys).sum() / counted
-    skill = 1 - means["mae"] / means["naive_mae"]
-    return means.assign(points=table["points"].groupby(keys).sum(), skill=skill).reset_index()
+def _step_sums(table: pd.DataFrame, covers: list[str]) -> pd.DataFrame:
+    """Of each measure over the points that were scored, and of those points."""
+    values = table[_ERRORS].div(table["size"].where(table["size"] > 0), axis=0).join(table.reindex(columns=covers))
+    counts = values.notna().mul(table["points"], axis=0).add_prefix("points_")
+    terms = values.mul(table["points"], axis=0).join(counts)
+    terms = terms.assign(points=table["points"], set_aside=table.get("set_aside", 0))
+    return terms.groupby([table[key] for key in _STEP]).sum()
+
+
+def _step_means(sums: pd.DataFrame, covers: list[str]) -> pd.DataFrame:
+    means = sums[["points", "set_aside"]].assign(**{n: sums[n] / sums[f"points_{n}"] for n in (*_ERRORS, *covers)})
+    return means.assign(skill=1 - means["mae"] / means["naive_mae"]).reset_index()
 
 
 def _tuned(models: pd.DataFrame, words: Language) -> pd.DataFrame:
@@ -116,7 +141,6 @@ def _short(value: object, words: Language) -> str:
 
 def _improvements(trials: pd.DataFrame) -> pd.DataFrame:
     """Of each search, the trials that changed its best loss, and its last."""
-    trials = trials.loc[np.isfinite(trials["best"]), [*_SEARCH, "evaluations", "best"]]
+    trials = trials[np.isfinite(trials["best"])]
     best = trials.groupby(_SEARCH, sort=False)["best"]
-    kept = trials[(best.diff() != 0) | (best.cumcount(ascending=False) == 0)]
-    return kept.assign(best=[float(f"{loss:.6g}") for loss in kept["best"].tolist()])
+    return trials[(best.diff() != 0) | (best.cumcount(ascending=False) == 0)]

@@ -5,7 +5,7 @@ import re
 import tomllib
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 from typing import Any
 
@@ -33,13 +33,16 @@ class Language:
         table, name = key.split(".")
         phrases = self.words[table]
         phrase: str = phrases.get(f"{name}_one" if count == 1 else name, phrases[name])
-        return phrase.format(count=self.number(count or 0), **values)
+        return phrase.format(count="" if count is None else self.number(count), **values)
+
+    @cached_property
+    def _marks(self) -> dict[int, str]:
+        return {ord(","): self.words["formats"]["thousands"], ord("."): self.words["formats"]["decimal"]}
 
     def number(self, value: float, decimals: int = 0, *, signed: bool = False) -> str:
         if not math.isfinite(value):
             return UNKNOWN
-        marks = self.words["formats"]
-        digits = f"{abs(value):,.{decimals}f}".translate({ord(","): marks["thousands"], ord("."): marks["decimal"]})
+        digits = f"{abs(value):,.{decimals}f}".translate(self._marks)
         sign = "" if round(value, decimals) == 0 else "−" if value < 0 else "+" if signed else ""
         return sign + digits
 
@@ -66,9 +69,11 @@ class Language:
     def change(self, value: float, before: float, rate: bool = False, *, signed: bool = True) -> str:
         """From `before` to `value`: in per cent, or for a rate in points. Unless `signed`, its size alone."""
         move = value - before if signed else abs(value - before)
-        if rate:
-            return self.points(move, signed=signed)
-        return self.percent(move / abs(before) if before else math.nan, signed=signed)
+        return self.moved(move if rate else move / abs(before) if before else math.nan, rate, signed=signed)
+
+    def moved(self, change: float, rate: bool, *, signed: bool = True) -> str:
+        """A change that is a share of the earlier price, or a rate's points."""
+        return self.points(change, signed=signed) if rate else self.percent(change, signed=signed)
 
     def points(self, move: float, *, signed: bool = False) -> str:
         return self.say("formats.points", move=self.number(move, 2, signed=signed)) if math.isfinite(move) else UNKNOWN

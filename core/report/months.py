@@ -9,8 +9,8 @@ from ..prices.calendars import Calendar
 def month_averages(summary: pd.DataFrame, forecasts: pd.DataFrame, prices: pd.DataFrame) -> pd.DataFrame:
     """For each daily series, by unique_id. This month is that of the latest date on the series' calendar.
 
-    month, month_mean (over the days known and the days forecast), month_change (on the mean of the month before),
-    days_known, days_forecast, and days_beyond (open days of the month that the forecast does not reach).
+    month, month_mean (over the days known and the days forecast), month_before (the mean of the month before),
+    month_change (a share of that), days_known, days_forecast, and days_beyond (open days past the horizon).
     """
     daily = summary[[Calendar.parse(code).daily for code in summary["calendar"]]].set_index("unique_id")
     month = daily["origin"].to_numpy().astype("datetime64[M]")
@@ -29,6 +29,7 @@ def month_averages(summary: pd.DataFrame, forecasts: pd.DataFrame, prices: pd.Da
         {
             "month": first_days,
             "month_mean": mean,
+            "month_before": last_mean,
             "month_change": (mean - last_mean) / last_mean.abs().where(last_mean != 0),
             "days_known": known["count"],
             "days_forecast": ahead["count"],

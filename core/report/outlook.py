@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints
+from ..arrays import Ints
 from ..prices.calendars import Calendar
-from ..prices.series import JOINER
-from ..results import Results
+from ..prices.moves import COLUMNS, PERIODS, believed
+from ..store.published import Published
 from ..text import decimals_for
 from .months import month_averages
 
@@ -19,33 +19,60 @@ WATCHED_RISE = 0.5
 """Of the spike threshold."""
 STEADY = 0.005
 """A smaller change, as a share of the price, is called neither a rise nor a fall."""
-_UNITS = {365: "day", 52: "week", 12: "month", 4: "quarter", 1: "year"}
+PAST = {period: f"past_{period}" for period in PERIODS}
+_CADENCES = {365: "day", 52: "week", 12: "month", 4: "quarter", 1: "year"}
 
 
-def outlook_of(results: Results, clean: pd.DataFrame) -> pd.DataFrame:
-    """The summary, with commodity, place, unit (of a step), size (of the price), decimals, direction, watched
-    and the columns of `month_averages`."""
-    summary = results.summary
-    parts = [name.split(JOINER) for name in summary["unique_id"]]
-    size = summary[["last_y", "yhat", "naive_mae"]].abs().max(axis=1)  # a rate may stand at zero for a day
+def ranked(summary: pd.DataFrame) -> pd.DataFrame:
+    """The summary, with `watched`, and the series that most need attention first."""
     rise, chance = (summary["change"] / summary["spike_threshold"]).fillna(0), summary["spike_chance"].fillna(0)
-    move = summary["yhat"] - summary["last_y"]
-    outlook = summary.assign(
-        commodity=[part[0] for part in parts],
-        place=[part[1] if len(part) > 1 else "" for part in parts],
-        unit=summary["calendar"].map(_unit),
+    marked = summary.assign(watched=(chance >= WATCHED_CHANCE) | (rise >= WATCHED_RISE), urgency=rise + chance)
+    return marked.sort_values(["watched", "urgency"], ascending=False, kind="stable", ignore_index=True)
+
+
+def outlook_of(published: Published) -> pd.DataFrame:
+    """The ranked summary, with the columns of the series table and of `month_averages`, and these:
+
+    cadence (the length of a step), size (of the price), decimals, direction, doubted (its latest price is),
+    past_week, past_month and past_year. Every change is a share of the earlier price, but a rate's is in points.
+    """
+    outlook = ranked(published.summary).merge(published.series, on="unique_id", how="left")
+    names, alerts = outlook["unique_id"], published.alerts
+    size = outlook[["last_y", "yhat", "naive_mae"]].abs().max(axis=1)  # a rate may stand at zero for a day
+    move = outlook["yhat"] - outlook["last_y"]
+    outlook = outlook.assign(
+        cadence=outlook["calendar"].map({code: _cadence(code) for code in outlook["calendar"].unique()}),
         size=size,
         decimals=size.map(decimals_for),
-        direction=np.select([move.abs() <= STEADY * summary["last_y"].abs(), move > 0], ["steady", "rise"], "fall"),
-        watched=(chance >= WATCHED_CHANCE) | (rise >= WATCHED_RISE),
-        urgency=rise + chance,
-    ).join(month_averages(summary, results.forecasts, believed(clean)), on="unique_id")
-    return outlook.sort_values(["watched", "urgency"], ascending=False, kind="stable", ignore_index=True)
+        direction=np.select([move.abs() <= STEADY * outlook["last_y"].abs(), move > 0], ["steady", "rise"], "fall"),
+        change=outlook["change"].mask(outlook["rate"], move),
+        doubted=names.isin(alerts.loc[alerts["kind"] == "doubt", "unique_id"]),
+    )
+    moves = with_series(published.moves, outlook)
+    past = moves.assign(change=change_of(moves)).pivot(index="unique_id", columns="period", values="change")
+    outlook = outlook.join(past.reindex(columns=list(PAST)).rename(columns=PAST).astype(float), on="unique_id")
+    return outlook.join(_months(published, outlook), on="unique_id")
 
 
-def believed(clean: pd.DataFrame) -> pd.DataFrame:
-    """unique_id, ds and y, with no price where there was a gap or a typing slip."""
-    return clean[["unique_id", "ds"]].assign(y=clean["y"].mask(clean["status"] == "slip"))
+def with_series(table: pd.DataFrame, outlook: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the series that are forecast, in their order, with what it takes to write their prices."""
+    return outlook[["unique_id", "commodity", "place", "unit", "rate", "decimals"]].merge(table, on="unique_id")
+
+
+def change_of(moves: pd.DataFrame) -> pd.Series:
+    return moves["change"].mask(moves["rate"], moves["y"] - moves["before_y"])
+
+
+def as_shares(outlook: pd.DataFrame, column: str) -> pd.Series:
+    """A column of changes on one scale, for sorting and shading: a point counts as one per cent."""
+    return outlook[column].mask(outlook["rate"], outlook[column] / 100)
+
+
+def _months(published: Published, outlook: pd.DataFrame) -> pd.DataFrame:
+    daily = outlook["cadence"].isin(("day", "open_day"))
+    since = outlook.loc[daily, "origin"].min() - pd.Timedelta(days=62)  # reaches the first of last month
+    recent = pd.concat(believed(clean[clean["ds"] >= since]) for clean in published.batches("clean", COLUMNS))
+    return month_averages(outlook, published.table("forecasts", ["unique_id", "ds", "yhat"]), recent)
 
 
 def levels_of(table: pd.DataFrame) -> list[int]:
@@ -73,15 +100,12 @@ def rounded(table: pd.DataFrame, columns: list[str], outlook: pd.DataFrame, fine
     return table.assign(**{column: np.rint(table[column].to_numpy() * scale) / scale for column in columns})
 
 
-def plain_numbers(values: Floats) -> list[float | None]:
-    """As JSON and spreadsheets take them: whole numbers without a fraction, and None for what is not finite."""
-    whole = (values == np.rint(values)) & (np.abs(values) < 2**53)
-    plain = np.where(whole, values, 0).astype(np.int64).astype(object)
-    plain[~whole] = values[~whole]
-    plain[~np.isfinite(values)] = None
-    return list(plain)
+def records(table: pd.DataFrame) -> list[Row]:
+    """As `to_dict("records")`, which is several times slower."""
+    columns = [table[name].tolist() for name in table.columns]
+    return [dict(zip(table.columns, values, strict=True)) for values in zip(*columns, strict=True)]
 
 
-def _unit(code: str) -> str:
+def _cadence(code: str) -> str:
     calendar = Calendar.parse(code)
-    return _UNITS.get(int(calendar.per_year), "open_day" if calendar.daily else "step")
+    return _CADENCES.get(int(calendar.per_year), "open_day" if calendar.daily else "step")

@@ -1,125 +1,105 @@
-"""report.html. The list is written here, so that it shows even where scripts do not run; charts are drawn on demand."""
+"""report.html. It is one file, unless it has so many series that its rows and details go in a folder beside it."""
 
-from functools import cache
+import json
+import shutil
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 import pandas as pd
 
-from ..prices.series import JOINER
+from ..store.files import digest
 from ..store.published import Published
-from . import sentences, trends
-from .charts import chart_tables, feasts_between
-from .evidence import pooled_evidence, series_evidence
-from .language import Language, asset
-from .outlook import Row, believed, levels_of, main_level, plain_numbers
+from . import sentences
+from .charts import feasts_between
+from .details import parts_of
+from .evidence import pooled_evidence
+from .heat_map import has_heat_map
+from .language import Language
+from .listing import Listing
+from .notices import notices
+from .outlook import levels_of, main_level
 from .packing import packed
+from .sections import sections
+from .templates import template
+from .trends import Trend
 
-_FIRST_ROWS = 50  # of the list, until the reader asks for all
-_SORT_KEYS = {
-    "last": "last_y",
-    "forecast": "yhat",
-    "change": "change",
-    "spike": "spike_chance",
-    "month": "month_change",
-    "skill": "skill",
-}
+ONE_FILE = 1000
+"""The most series in a page that stands alone. It is then about 20 MB, which mail still takes as an attachment."""
+_FIRST_ROWS = 50  # of the list, until the reader asks for more
+_ROWS_IN_FILE = 100  # a search loads a file for each row that it shows, at worst
 
 
-def page(published: Published, outlook: pd.DataFrame, words: Language) -> str:
-    rows, prices, level = outlook.to_dict("records"), believed(published.clean), main_level(outlook)
-    return _template().render(
+class _Parts:
+    """What the scripts load on demand: held in the page, or written as scripts, which alone load from file://."""
+
+    def __init__(self, folder: Path, stamp: str, *, beside: bool) -> None:
+        self.folder, self.beside = folder, beside
+        self.stamp = stamp
+        """In each file's name, so that a page left open never shows a later report's parts as its own."""
+        self.held: dict[str, Any] = {}
+        if folder.exists():
+            shutil.rmtree(folder)
+        if beside:
+            folder.mkdir()
+
+    def add(self, name: str, content: object) -> None:
+        if self.beside:
+            text = json.dumps(json.dumps(content, separators=(",", ":"), allow_nan=False))
+            (self.folder / f"{name}-{self.stamp}.js").write_bytes(f'receivePart("{name}", {text})\n'.encode())
+        else:
+            self.held[name] = content
+
+
+def write_page(path: Path, folder: Path, published: Published, outlook: pd.DataFrame, words: Language) -> None:
+    listing = Listing(outlook, published.optional("ceilings"), words)
+    parts = _Parts(folder, digest(listing.outlook, words.code), beside=len(outlook) > ONE_FILE)
+    trends: dict[str, Trend] = {}
+    part_of = np.zeros(len(outlook), dtype=int)
+    for number, part in enumerate(parts_of(published, outlook, words)):
+        parts.add(f"series-{number}", {"ranks": part.ranks, "tables": part.tables})
+        part_of[part.ranks] = number
+        trends |= part.trends
+    for start in range(0, len(outlook) if parts.beside else 0, _ROWS_IN_FILE):
+        parts.add(f"rows-{start // _ROWS_IN_FILE}", listing.rows(trends, start, start + _ROWS_IN_FILE))
+    content = template("page.html.j2").generate(
         words=words,
         say=words.say,
         published=published,
-        rows=rows,
-        level=level,
-        data_date=outlook["last_ds"].max(),
-        horizon_date=_shared(outlook["ds"]),
-        month=_shared(outlook["month"]),
-        has_months=outlook["month_mean"].notna().any(),
+        listing=listing,
+        rows=listing.rows(trends, 0, _FIRST_ROWS if parts.beside else len(outlook)),
+        parts=parts,
         headline=sentences.headline(outlook, words),
-        lead=sentences.lead(rows, words),
+        lead=sentences.lead(outlook, words),
         rule=sentences.ranking_rule(published.settings.spike_threshold, words),
-        notices=sentences.notices(published, words),
+        range_guide=sentences.range_guide(outlook, words),
+        notices=notices(published, words),
         directions=outlook["direction"].value_counts().to_dict(),
-        joiner=JOINER,
-        month_change=sentences.month_change,
-        verdicts=sentences.VERDICTS,
-        filters=_filters(outlook),
-        trends=trends.trends(prices, published.results.forecasts, level),
-        trend_box=f"0 0 {trends.WIDTH} {trends.HEIGHT}",
-        data=_data(published, prices, outlook, words),
-        plotly=_plotly(),
+        heat_map=has_heat_map(outlook),
+        sections=sections(published, outlook, words),
+        data=_data(published, outlook, words) | _whereabouts(parts) | {"index": listing.index(pd.Series(part_of))},
+        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
     )
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(content)
 
 
-def _shared(dates: pd.Series) -> pd.Timestamp | None:
-    """The date, if all series agree on it: it then stands in the column's heading, not in each row."""
-    distinct = dates.dropna().unique()
-    return distinct[0] if len(distinct) == 1 else None
+def _whereabouts(parts: _Parts) -> dict[str, Any]:
+    folder = parts.folder.name if parts.beside else None
+    return {"parts": parts.held, "folder": folder, "stamp": parts.stamp, "rows_in_file": _ROWS_IN_FILE}
 
 
-def _filters(outlook: pd.DataFrame) -> dict[str, list[str]]:
-    named = outlook[outlook["place"] != ""]
-    choices = {"commodity": outlook["commodity"].unique(), "place": named["place"].unique()} if len(named) else {}
-    return {part: sorted(names, key=str.casefold) for part, names in choices.items() if len(names) > 1}
-
-
-def _data(published: Published, prices: pd.DataFrame, outlook: pd.DataFrame, words: Language) -> dict[str, Any]:
-    """All that the page's scripts read."""
-    tables = chart_tables(published, prices, outlook) | series_evidence(published, outlook, words)
-    feasts = feasts_between(published.settings, tables["history"]["ds"].min(), outlook["ds"].max())
-    units, level = outlook["unit"].value_counts(), main_level(outlook)
-    notes, quality = sentences.quality_notes(published, words), published.quality.set_index("unique_id")
-    extents = quality.loc[outlook["unique_id"], ["points", "first_ds"]].to_dict("records")
+def _data(published: Published, outlook: pd.DataFrame, words: Language) -> dict[str, Any]:
+    feasts = feasts_between(published.settings, published.quality["first_ds"].min(), outlook["ds"].max())
+    cadences = outlook["cadence"].value_counts()
     return {
         "words": words.words,
         "levels": levels_of(outlook),
-        "level": level,
+        "level": main_level(outlook),
         "first_rows": _FIRST_ROWS,
+        "most_rows": ONE_FILE,
         "feasts": {feast: days.astype(int).tolist() for feast, days in feasts.items()},
-        "series": [
-            _series(row | extent, notes[row["unique_id"]], level, words)
-            for row, extent in zip(outlook.to_dict("records"), extents, strict=True)
-        ],
-        "tables": {name: packed(table, outlook["unique_id"]) for name, table in tables.items()},
-        "pools": [{"unit": unit, "count": count} for unit, count in units.items()],
-        "pooled": {name: packed(table, units.index) for name, table in pooled_evidence(published, outlook).items()},
+        "pools": [{"cadence": cadence, "count": count} for cadence, count in cadences.items()],
+        "pooled": {name: packed(table, cadences.index) for name, table in pooled_evidence(published, outlook).items()},
     }
-
-
-def _series(row: Row, notes: list[str], level: int, words: Language) -> dict[str, Any]:
-    first, last = words.date(row["first_ds"]), words.date(row["last_ds"])
-    extent = words.say("quality.extent", row["points"], first=first, last=last)
-    numbers = plain_numbers(np.array([row[column] for column in _SORT_KEYS.values()]))
-    return {
-        "name": row["unique_id"],
-        "unit": row["unit"],
-        "decimals": row["decimals"],
-        "forecast": sentences.forecast_sentence(row, level, words),
-        "record": sentences.record_sentence(row, words),
-        "month": sentences.month_sentence(row, words),
-        "keys": {"commodity": row["commodity"], "place": row["place"]} | dict(zip(_SORT_KEYS, numbers, strict=True)),
-        "quality": [extent, *(notes or [words.say("quality.clean")])],
-    }
-
-
-@cache
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(asset),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals["asset"] = asset
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return environment.get_template("page.html.j2")
-
-
-def _plotly() -> str:
-    return (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")

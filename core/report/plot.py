@@ -9,12 +9,13 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from ..errors import InputError
+from ..prices.moves import believed
 from ..results import Results
 from ..settings.forecast import ForecastSettings
 from ..text import listed
 from .charts import feasts_between
 from .language import Language, language
-from .outlook import believed, levels_of, outlook_of
+from .outlook import levels_of, ranked
 
 _SHOWN = 12
 _PAST = 8  # horizons
@@ -31,7 +32,7 @@ def figure(
 ) -> go.Figure:
     if history is not None and history < 1:
         raise InputError(f"history = {history} shows nothing. Give the number of past steps to show, from 1 up.")
-    names, words, prices = _chosen(outlook_of(results, clean), series), language("en"), believed(clean)
+    names, words, prices = _chosen(ranked(results.summary), series), language("en"), believed(clean)
     plot = _panels(names)
     for number, name in enumerate(names):
         ahead = results.forecasts[results.forecasts["unique_id"] == name]

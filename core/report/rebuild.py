@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..settings.report import Lang
 from ..store.published import RECORD, load_published
-from ..store.workspace import REPORTS, open_workspace
+from ..store.workspace import REPORT_PARTS, REPORTS, open_workspace
 from . import write_reports
 
 
@@ -15,5 +15,6 @@ def rebuild_reports(root: Path, lang: Lang | None) -> list[Path]:
         record["lang"] = lang or record["lang"]
         with workspace.transaction() as transaction:
             transaction.put_json(RECORD, record)
+            transaction.removals.append(REPORT_PARTS)
             write_reports(transaction.folder, published, record["lang"])
     return [root / name for name in REPORTS]

@@ -1,24 +1,18 @@
 """What the numbers say, in plain sentences."""
 
 import math
-from dataclasses import dataclass
+from collections import defaultdict
+from datetime import date
 
 import pandas as pd
 
+from ..prices.moves import RUN_UP
 from ..store.published import Published
-from .language import Language
-from .outlook import WATCHED_CHANCE, WATCHED_RISE, Row
+from .language import Language, capitalized
+from .outlook import WATCHED_CHANCE, WATCHED_RISE, Row, main_level, records, with_series
 
 VERDICTS = {"beats naive": "beats", "could be luck": "luck", "no better than naive": "worse", "not tested": "untested"}
 _COUNTED_FAULTS = ("gaps", "slips", "zeros", "repeats", "closed")
-
-
-@dataclass(frozen=True)
-class Notice:
-    """Something wrong with the data as a whole."""
-
-    title: str
-    lines: list[str]
 
 
 def headline(outlook: pd.DataFrame, words: Language) -> str:
@@ -28,9 +22,17 @@ def headline(outlook: pd.DataFrame, words: Language) -> str:
     return words.say("top.watched" if watched else "top.calm", watched, total=total)
 
 
-def lead(rows: list[Row], words: Language) -> str:
-    sentence = words.say(f"top.lead_{rows[0]['direction']}", **_figures(rows[0], words))
-    return words.say("top.first", sentence=sentence) if len(rows) > 1 else sentence
+def lead(outlook: pd.DataFrame, words: Language) -> str:
+    """On the series highest on the list whose latest price is not in doubt."""
+    believed = outlook[~outlook["doubted"]]
+    if believed.empty:
+        return words.say("top.all_doubted")
+    row = records(believed.head(1))[0]
+    alike = ((outlook["commodity"] == row["commodity"]) & (outlook["place"] == row["place"])).sum() > 1
+    name = row["unique_id"] if alike else capitalized(words.named(row["commodity"], row["place"]))
+    sentence = words.say(f"top.lead_{row['direction']}", name=name, **_figures(row, words))
+    proven = VERDICTS[row["verdict"]] == "beats"
+    return sentence if proven else f"{sentence} {words.say('top.unproven')}"
 
 
 def ranking_rule(threshold: float, words: Language) -> str:
@@ -38,21 +40,32 @@ def ranking_rule(threshold: float, words: Language) -> str:
     return words.say("top.rule", rise=rise, chance=chance, threshold=words.threshold(threshold))
 
 
+def range_guide(outlook: pd.DataFrame, words: Language) -> str:
+    level = main_level(outlook)
+    times, of = (level // 10, 10) if level % 10 == 0 else (level, 100)
+    return words.say("guide.range", level=level, times=times, of=of)
+
+
 def forecast_sentence(row: Row, level: int, words: Language) -> str:
     figures = _figures(row, words)
-    low, high = (words.number(row[f"{side}_{level}"], row["decimals"]) for side in ("lo", "hi"))
-    sentences = [words.say(f"forecast.{row['direction']}", **figures)]
+    low, high = (price(row, f"{side}_{level}", words) for side in ("lo", "hi"))
+    subject = words.say("forecast.rate" if row["rate"] else "forecast.price")
+    sentences = [words.say(f"forecast.{row['direction']}", subject=subject, **figures)]
     if math.isfinite(row[f"hi_{level}"]):
         sentences.append(words.say("forecast.range", level=level, low=low, high=high))
     if math.isfinite(row["spike_chance"]):
         sentences.append(words.say("forecast.spike", **figures))
+    if row["doubted"]:
+        sentences.append(words.say("forecast.doubted", date=words.date(row["last_ds"])))
     return " ".join(sentences)
 
 
 def record_sentence(row: Row, words: Language) -> str:
     """Has it beaten "the same as today"?"""
     verdict = VERDICTS[row["verdict"]]
-    errors = {name: words.number(row[name], row["decimals"]) for name in ("mae", "naive_mae")}
+    errors = {n: words.points(row[n]) if row["rate"] else price(row, n, words) for n in ("mae", "naive_mae")}
+    if verdict == "worse" and errors["mae"] == errors["naive_mae"]:
+        verdict = "same"
     sentence = words.say(f"record.{verdict}", gain=words.percent(row["skill"]), **errors)
     return f"{sentence} {words.say('record.naive')}" if row["model"] == "naive" else sentence
 
@@ -60,13 +73,14 @@ def record_sentence(row: Row, words: Language) -> str:
 def month_sentence(row: Row, words: Language) -> str:
     if math.isnan(row["month_mean"]):
         return ""
-    month, mean = words.month(row["month"]), words.number(row["month_mean"], row["decimals"])
+    month, mean = words.month(row["month"]), price(row, "month_mean", words)
     complete = row["days_forecast"] + row["days_beyond"] == 0
     sentences = [words.say("month.complete" if complete else "month.expected", month=month, mean=mean)]
     if math.isfinite(row["month_change"]):
         change, before = round(row["month_change"], 3), words.month(_month_before(row))
         way = "up" if change > 0 else "down" if change < 0 else "level"
-        sentences.append(words.say(f"month.{way}", change=words.percent(abs(row["month_change"])), before=before))
+        size = words.change(row["month_mean"], row["month_before"], row["rate"], signed=False)
+        sentences.append(words.say(f"month.{way}", change=size, before=before))
     if not complete:
         sentences.append(words.say("month.days", known=int(row["days_known"]), forecast=int(row["days_forecast"])))
     if row["days_beyond"]:
@@ -78,16 +92,16 @@ def month_change(row: Row, words: Language) -> str:
     """In short: +3.2% on Jan."""
     if not math.isfinite(row["month_change"]):
         return ""
-    change, before = words.percent(row["month_change"], signed=True), words.month(_month_before(row), short=True)
-    return words.say("list.month_change", change=change, before=before)
+    change = words.change(row["month_mean"], row["month_before"], row["rate"])
+    return words.say("list.month_change", change=change, before=words.month(_month_before(row), short=True))
 
 
 def quality_notes(published: Published, words: Language) -> dict[str, list[str]]:
     """What cleaning found in each series, also in those that it left out."""
-    summary = published.results.summary
+    summary = published.summary
     drifted = set(summary.loc[summary["drifted"], "unique_id"])
     notes = {}
-    for row in published.quality.to_dict("records"):
+    for row in records(published.quality):
         last = words.date(row["last_ds"])
         found = [words.say("quality.left_out", last=last)] if row["left_out"] else []
         if row["behind"] and not row["left_out"]:
@@ -101,33 +115,53 @@ def quality_notes(published: Published, words: Language) -> dict[str, list[str]]
     return notes
 
 
-def notices(published: Published, words: Language) -> list[Notice]:
-    def since(names: pd.Series, days: pd.Series) -> list[str]:
-        return [words.say("notices.since", name=n, last=words.date(d)) for n, d in zip(names, days, strict=True)]
+def past_sentences(published: Published, outlook: pd.DataFrame, words: Language) -> dict[str, list[str]]:
+    """Each series' changes over a week, a month and a year, then those before the coming feast in earlier years."""
+    said, run_ups = defaultdict(list), defaultdict(list)
+    for row in records(with_series(published.moves, outlook)):
+        before = {"before": price(row, "before_y", words), "date": words.date(row["before_ds"], short=True)}
+        said[row["unique_id"]].append(words.say(f"past.{row['period']}", change=_moved(row, words), **before))
+    for row in records(with_series(published.run_ups, outlook)):
+        run_ups[row["unique_id"], row["feast"]].append(f"{_moved(row, words)} ({row['held'].year})")
+    for (name, feast), years in run_ups.items():
+        said[name].append(words.say("past.run_up", RUN_UP, feast=words.say(f"feasts.{feast}"), years="; ".join(years)))
+    return said
 
-    alerts, left_out = published.alerts, published.quality[published.quality["left_out"]]
-    stale = alerts[(alerts["kind"] == "stale") & ~alerts["unique_id"].isin(left_out["unique_id"])]
-    found = {
-        "source": list(alerts.loc[alerts["kind"] == "source", "message"]),
-        "stale": since(stale["unique_id"], stale["ds"]),
-        "left_out": since(left_out["unique_id"], left_out["last_ds"]),
-    }
-    return [Notice(words.say(f"notices.{kind}", len(lines)), lines) for kind, lines in found.items() if lines]
+
+def ceiling_sentences(published: Published, outlook: pd.DataFrame, words: Language) -> dict[str, str]:
+    ceilings, said = published.optional("ceilings"), {}
+    for row in [] if ceilings is None else records(with_series(ceilings, outlook)):
+        parts = []
+        if math.isfinite(row["gap"]):
+            side = "above" if row["gap"] > 0 else "below" if row["gap"] < 0 else "at"
+            gap = {"gap": words.percent(abs(row["gap"])), "ceiling": price(row, "ceiling", words)}
+            parts.append(words.say(f"ceilings.{side}", **gap))
+        if math.isfinite(row["chance"]):
+            parts.append(words.say("ceilings.chance", chance=words.chance(row["chance"]), date=words.date(row["ds"])))
+        said[row["unique_id"]] = " ".join(parts)
+    return said
 
 
-def _month_before(row: Row) -> pd.Timestamp:
-    return row["month"] - pd.Timedelta(days=1)
+def price(row: Row, column: str, words: Language) -> str:
+    return words.price(row[column], row["unit"], row["decimals"])
+
+
+def _moved(row: Row, words: Language) -> str:
+    return words.change(row["y"], row["before_y"], row["rate"])
+
+
+def _month_before(row: Row) -> date:
+    return date.fromordinal(row["month"].toordinal() - 1)
 
 
 def _figures(row: Row, words: Language) -> Row:
-    move = abs(row["yhat"] - row["last_y"])
-    has_share = math.isfinite(row["change"])
+    last, threshold = row["last_y"], row["spike_threshold"]
     return {
-        "name": row["unique_id"],
-        "last": words.number(row["last_y"], row["decimals"]),
-        "forecast": words.number(row["yhat"], row["decimals"]),
-        "change": words.percent(abs(row["change"])) if has_share else words.number(move, row["decimals"]),
+        "last": price(row, "last_y", words),
+        "forecast": price(row, "yhat", words),
+        # No share can be taken of zero.
+        "change": words.change(row["yhat"], last, row["rate"] or not last, signed=False),
         "date": words.date(row["ds"]),
         "chance": words.chance(row["spike_chance"]),
-        "threshold": words.threshold(row["spike_threshold"]),
+        "threshold": words.points(threshold * abs(last)) if row["rate"] else words.threshold(threshold),
     }

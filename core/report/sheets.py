@@ -1,83 +1,43 @@
-"""forecasts.xlsx and forecasts.csv."""
+"""forecasts.xlsx: what each sheet holds."""
 
-import csv
-import io
-from datetime import datetime, time
-from functools import cache
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from pathlib import Path
 
 import pandas as pd
-import xlsxwriter
 
+from ..prices.moves import PERIODS, RUN_UP
 from ..store.published import Published
-from ..text import spreadsheet_safe
 from . import sentences
+from .book import EXCEL_ROWS, Book, Column
+from .charts import some_steps
+from .heat_map import has_heat_map, heat_grid
 from .language import Language
-from .outlook import levels_of, plain_numbers, price_columns, rounded
+from .notices import notices
+from .outlook import PAST, change_of, levels_of, positions, price_columns, rounded, with_series
+from .sections import basket_record, ceilings_of, crossing_record
 
-_EXCEL_ROWS = 1_048_575  # below the heading
-_FIRST_EXCEL_DAY = pd.Timestamp("1900-03-01")
-_SHARES = {"change": "+0.0%;-0.0%;0.0%", "chance": "0%"}
-
-
-class Column(NamedTuple):
-    name: str
-    kind: str
-    """text, date, price, change or chance."""
-    width: int = 13
+_UNIT = Column("unit", "text", 10)
 
 
-def csv_text(forecasts: pd.DataFrame, outlook: pd.DataFrame) -> str:
-    """The columns of forecasts.parquet, the same in every language. Text that a spreadsheet would not take as
-    text gets an apostrophe before it."""
-    numbers = price_columns(forecasts)
-    table = rounded(forecasts, numbers, outlook).assign(ds=forecasts["ds"].dt.date)
-    columns = [plain_numbers(table[n].to_numpy()) if n in numbers else table[n].tolist() for n in table.columns]
-    text = io.StringIO()
-    csv.writer(text).writerow(table.columns)
-    # Text is always quoted: where the semicolon separates fields, a bare name could hide a formula behind one.
-    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(
-        map(spreadsheet_safe, row) for row in zip(*columns, strict=True)
-    )
-    return text.getvalue()
+def write_workbook(path: Path, published: Published, outlook: pd.DataFrame, words: Language) -> None:
+    book = Book(path, words, published.today, _headings(published, words))
+    name = Column("unique_id", "text", min(max(outlook["unique_id"].str.len().max() + 2, 16), 60))
+    about = _about(published, outlook, words)
+    # Each writes its sheet, if it has anything to show, and yields what the last sheet should say of it.
+    for sheet in (_summary, _forecasts, _changes, _ceilings, _baskets, _run_ups):
+        about.extend(sheet(book, name, published, outlook))
+    for notice in notices(published, words):
+        about += ["", notice.title]
+        about += [" ".join([line.text, *map(" ".join, line.remedies)]) for line in notice.lines]
+    book.add_lines("about", about)
+    book.close()
 
 
-def workbook(published: Published, outlook: pd.DataFrame, words: Language) -> bytes:
-    forecasts, notes = published.results.forecasts, sentences.quality_notes(published, words)
-    prices = price_columns(forecasts)
-    name, bounds = Column("unique_id", "text", _name_width(outlook)), [Column(price, "price") for price in prices]
-    summary = rounded(outlook, ["last_y", *prices, "month_mean"], outlook).assign(
-        watched=[words.say("list.watch") if watched else "" for watched in outlook["watched"]],
-        verdict=[words.say(f"verdicts.{sentences.VERDICTS[verdict]}") for verdict in outlook["verdict"]],
-        notes=[" ".join(notes[series]) for series in outlook["unique_id"]],
-    )
-    steps = rounded(forecasts, prices, outlook).join(outlook.set_index("unique_id")["decimals"], on="unique_id")
-
-    book = _Book(published, levels_of(forecasts), words)
-    book.add_table(
-        "summary",
-        summary.round(dict.fromkeys(("change", "spike_chance", "month_change", "skill"), 4)),
-        [name, *_summary_columns(bounds, months=outlook["month_mean"].notna().any())],
-    )
-    columns = [name, Column("ds", "date"), *bounds, Column("model", "text"), Column("note", "text", 60)]
-    for start in range(0, len(steps), _EXCEL_ROWS):
-        book.add_table("forecasts", steps.iloc[start : start + _EXCEL_ROWS], columns, part=start // _EXCEL_ROWS)
-    book.add_lines("about", _about(published, outlook, words))
-    return book.content()
-
-
-def _name_width(outlook: pd.DataFrame) -> int:
-    return min(max(outlook["unique_id"].str.len().max() + 2, 16), 60)
-
-
-def _summary_columns(bounds: list[Column], *, months: bool) -> list[Column]:
-    forecast, *ranges = bounds
-    month = [Column("month_mean", "price"), Column("month_change", "change")] if months else []
-    return [
-        *(Column("watched", "text", 11), Column("last_ds", "date"), Column("last_y", "price")),
-        *(Column("ds", "date"), forecast, Column("change", "change"), Column("spike_chance", "chance"), *ranges),
-        *(*month, Column("verdict", "text", 24), Column("skill", "change"), Column("notes", "text", 80)),
-    ]
+def _headings(published: Published, words: Language) -> dict[str, str]:
+    threshold = words.threshold(published.settings.spike_threshold)
+    headings = {name: words.say(f"columns.{name}", threshold=threshold, level="") for name in words.words["columns"]}
+    levels = {*levels_of(published.summary), 80}  # a basket's range is always of 80%
+    return headings | {f"{end}_{n}": words.say(f"columns.{end}", level=n) for end in ("lo", "hi") for n in levels}
 
 
 def _about(published: Published, outlook: pd.DataFrame, words: Language) -> list[str]:
@@ -87,70 +47,108 @@ def _about(published: Published, outlook: pd.DataFrame, words: Language) -> list
         *([words.say("top.synthetic")] if published.synthetic else []),
         words.say("sheets.dates", **dates),
         sentences.ranking_rule(published.settings.spike_threshold, words),
-        *(words.say(f"guide.{term}") for term in ("range", "month", "backtest")),
-        *(line for notice in sentences.notices(published, words) for line in ("", notice.title, *notice.lines)),
     ]
 
 
-class _Book:
-    def __init__(self, published: Published, levels: list[int], words: Language) -> None:
-        self.words, self.stream = words, io.BytesIO()
-        self.book = xlsxwriter.Workbook(self.stream, {"in_memory": True})
-        self.book.set_properties(
-            {"title": words.say("top.title"), "created": datetime.combine(published.today, time())}
-        )
-        self.style = cache(lambda **properties: self.book.add_format(properties))
-        threshold = words.threshold(published.settings.spike_threshold)
-        self.headings = {
-            name: words.say(f"columns.{name}", threshold=threshold, level="") for name in words.words["columns"]
-        }
-        for side in ("lo", "hi"):
-            self.headings |= {f"{side}_{level}": words.say(f"columns.{side}", level=level) for level in levels}
-
-    def add_table(self, title: str, table: pd.DataFrame, columns: list[Column], part: int = 0) -> None:
-        sheet = self.book.add_worksheet(self.words.say(f"sheets.{title}") + (f" {part + 1}" if part else ""))
-        for at, column in enumerate(columns):
-            heading = self.style(bold=True, text_wrap=True, valign="top", bg_color="#1c2733", font_color="#ffffff")
-            sheet.set_column(at, at, column.width)
-            sheet.write_string(0, at, self.headings[column.name], heading)
-            self._fill(sheet, at, column.kind, table[column.name], table["decimals"].tolist())
-        sheet.set_row(0, 48)
-        sheet.freeze_panes(1, 1)
-        sheet.autofilter(0, 0, len(table), len(columns) - 1)
-        sheet.repeat_rows(0)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
-
-    def add_lines(self, title: str, lines: list[str]) -> None:
-        sheet = self.book.add_worksheet(self.words.say(f"sheets.{title}"))
-        sheet.hide_gridlines(2)
-        sheet.set_column(0, 0, 110, self.style(text_wrap=True, valign="top"))
-        sheet.write_string(0, 0, lines[0], self.style(bold=True, font_size=14))
-        for row, line in enumerate(lines[1:], 1):
-            _write_text(sheet, row, 0, line)
-
-    def content(self) -> bytes:
-        self.book.close()
-        return self.stream.getvalue()
-
-    def _fill(self, sheet: Any, at: int, kind: str, values: pd.Series, decimals: list[int]) -> None:
-        if kind == "text":
-            for row, text in enumerate(values.tolist(), 1):
-                _write_text(sheet, row, at, text)
-        elif kind == "date":
-            style = self.style(num_format=self.words.words["formats"]["excel_date"])
-            for row, day in enumerate(values.tolist(), 1):
-                sheet.write(row, at, day.date() if day >= _FIRST_EXCEL_DAY else str(day.date()), style)
-        else:
-            formats = {places: _SHARES.get(kind, f"#,##0.{'0' * places}".rstrip(".")) for places in set(decimals)}
-            styles = {places: self.style(num_format=text) for places, text in formats.items()}
-            for row, (number, places) in enumerate(zip(plain_numbers(values.to_numpy()), decimals, strict=True), 1):
-                if number is not None:
-                    sheet.write_number(row, at, number, styles[places])
+def _summary(book: Book, name: Column, published: Published, outlook: pd.DataFrame) -> Iterator[str]:
+    words, prices = book.words, price_columns(outlook)
+    notes = sentences.quality_notes(published, words)
+    summary = rounded(outlook, ["last_y", *prices, "month_mean"], outlook).assign(
+        watched=[words.say("list.watch") if watched else "" for watched in outlook["watched"]],
+        month_change=outlook["month_change"].mask(outlook["rate"], outlook["month_mean"] - outlook["month_before"]),
+        verdict=[words.say(f"verdicts.{sentences.VERDICTS[verdict]}") for verdict in outlook["verdict"]],
+        notes=[" ".join(notes[series]) for series in outlook["unique_id"]],
+    )
+    forecast, *ranges = (Column(price, "price") for price in prices)
+    months = outlook["month_mean"].notna().any()
+    columns = [
+        *(name, Column("watched", "text", 11), Column("last_ds", "date"), Column("last_y", "price")),
+        *(Column("ds", "date"), forecast, Column("change", "change"), Column("spike_chance", "chance"), *ranges),
+        *([Column("month_mean", "price"), Column("month_change", "change")] if months else []),
+        *(Column("verdict", "text", 24), Column("skill", "gain"), Column("notes", "text", 80), _UNIT),
+    ]
+    book.add_table("summary", [summary], columns)
+    yield sentences.range_guide(outlook, words)
+    yield from (words.say(f"guide.{term}") for term in ("month", "backtest"))
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would store this one unescaped, as markup
-        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
-    elif text:
-        sheet.write_string(row, column, text)
+def _forecasts(book: Book, name: Column, published: Published, outlook: pd.DataFrame) -> Iterator[str]:
+    """If the sheet cannot hold every step, each series keeps as many as fit, evenly spread."""
+    prices, count = price_columns(outlook), sum(len(batch) for batch in published.batches("forecasts", ["unique_id"]))
+    most = EXCEL_ROWS // len(outlook)
+
+    def shown(forecasts: pd.DataFrame) -> pd.DataFrame:
+        if count > EXCEL_ROWS:
+            forecasts = some_steps(forecasts.assign(step=forecasts.groupby("unique_id").cumcount() + 1), most)
+        decimals = outlook["decimals"].to_numpy()[positions(forecasts, outlook["unique_id"])]
+        return rounded(forecasts, prices, outlook).assign(decimals=decimals)
+
+    columns = [name, Column("ds", "date"), *(Column(price, "price") for price in prices)]
+    columns += [Column("model", "text"), Column("note", "text", 60)]
+    book.add_table("forecasts", map(shown, published.batches("forecasts")), columns)
+    if count > EXCEL_ROWS:
+        yield book.words.say("sheets.thinned", most, total=book.words.number(count))
+
+
+def _changes(book: Book, name: Column, published: Published, outlook: pd.DataFrame) -> Iterator[str]:
+    moves = with_series(published.moves, outlook)
+    table = outlook.drop(columns=["last_ds", "last_y"])
+    # Where a series has moves, they end at its last believed price.
+    latest = pd.concat([outlook[["unique_id", "last_ds", "last_y"]], _renamed(moves, ds="last_ds", y="last_y")])
+    table = table.merge(latest.drop_duplicates("unique_id", keep="last"), on="unique_id", how="left")
+    columns = [name, Column("commodity", "text", 24), Column("place", "text", 20), _UNIT]
+    columns += [Column("last_ds", "date"), Column("last_y", "price")]
+    for period in PERIODS:
+        before = _renamed(moves[moves["period"] == period], before_y=f"before_{period}")
+        table = table.merge(before, on="unique_id", how="left")
+        columns += [Column(f"before_{period}", "price"), Column(PAST[period], "change")]
+    book.add_table("changes", [rounded(table, [c.name for c in columns if c.kind == "price"], outlook)], columns)
+    yield book.words.say("guide.past")
+    if has_heat_map(outlook):
+        measures = [column for column in (*PAST.values(), "change") if outlook[column].notna().any()]
+        book.add_grids("heat_map", {book.words.say(f"heat.{name}"): heat_grid(outlook, name) for name in measures})
+
+
+def _renamed(table: pd.DataFrame, **names: str) -> pd.DataFrame:
+    return table[["unique_id", *names]].rename(columns=names)
+
+
+def _ceilings(book: Book, name: Column, published: Published, outlook: pd.DataFrame) -> Iterator[str]:
+    ceilings, words = ceilings_of(published, outlook), book.words
+    if len(ceilings):
+        columns = [name, _UNIT, Column("last_ds", "date"), Column("last_y", "price"), Column("ceiling", "price")]
+        columns += [Column("gap", "gain"), Column("grade", "text"), Column("chance", "chance"), Column("ds", "date")]
+        book.add_table("ceilings", [ceilings.assign(grade=ceilings["grade"].map(words.words["grades"]))], columns)
+        yield f"{words.say('ceilings.about')} {crossing_record(ceilings, words)}"
+
+
+def _baskets(book: Book, name: Column, published: Published, outlook: pd.DataFrame) -> Iterator[str]:
+    baskets, words = published.optional("baskets"), book.words
+    if baskets is None or baskets.empty:
+        return
+    kept = baskets.sort_values("ds", kind="stable").tail(EXCEL_ROWS).sort_index()
+    table = kept.rename(columns={"ds": "friday", "change": "basket_change"}).assign(
+        commodity=kept["commodity"].replace("", words.say("baskets.whole")),
+        status=kept["status"].map(words.words["baskets"]),
+        decimals=0 if kept["cost"].min() >= 1000 else 2,
+    )
+    columns = [Column("basket", "text", 16), Column("place", "text", 20), Column("month", "text", 9)]
+    columns += [Column("week", "whole", 9), Column("friday", "date"), Column("commodity", "text", 26)]
+    figures = ("weight", "basket_change", "contribution", "fluctuation", "lo_80", "hi_80")
+    columns += [*(Column(figure, "figure") for figure in figures), Column("status", "text")]
+    book.add_table("baskets", [table], columns + [Column("cost", "price")] * int(kept["cost"].notna().any()))
+    yield f"{words.say('baskets.about')} {basket_record(published.table('basket_scores'), words)}"
+    if len(kept) < len(baskets):
+        yield words.say("sheets.baskets_cut", len(baskets) - len(kept))
+
+
+def _run_ups(book: Book, name: Column, published: Published, outlook: pd.DataFrame) -> Iterator[str]:
+    run_ups, words = with_series(published.run_ups, outlook), book.words
+    if len(run_ups):
+        feast = words.say(f"feasts.{run_ups['feast'].iloc[0]}")
+        table = rounded(run_ups, ["before_y", "y"], outlook).assign(feast=feast, change=change_of(run_ups))
+        columns = [name, _UNIT, Column("feast", "text"), Column("held", "date"), Column("before_ds", "date")]
+        columns += [Column("before_y", "price"), Column("eve_ds", "date"), Column("eve_y", "price")]
+        table = table.rename(columns={"ds": "eve_ds", "y": "eve_y"})
+        book.add_table("run_ups", [table], [*columns, Column("change", "change")])
+        yield words.say("run_ups.sheet", RUN_UP, feast=feast)

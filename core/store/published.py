@@ -1,16 +1,21 @@
 """The latest publication: all that the report is made from, and all that the next refresh starts from."""
 
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ..errors import InputError
+from ..features.holidays import holiday_dates
+from ..prices.moves import COLUMNS, moves_of, near_feast, no_run_ups, run_ups_of
 from ..prices.series import series_table
 from ..results import Results, Tuned
 from ..settings.forecast import ForecastSettings
-from .files import built
+from .files import built, read_batches, read_table
 from .workspace import FORECASTS, MODELS, RESULTS, Workspace
 
 RECORD = f"{RESULTS}/run.json"
@@ -48,38 +53,62 @@ class Record:
 
 @dataclass(frozen=True)
 class Published:
-    results: Results
-    clean: pd.DataFrame
+    """The tables of a row a series are held. The others are read when asked for, so the workspace must stay open."""
+
+    root: Path
+    summary: pd.DataFrame
     quality: pd.DataFrame
-    models: pd.DataFrame
-    """As `Tuned.models`."""
-    trials: pd.DataFrame
-    """The latest search of each series and model."""
+    series: pd.DataFrame
+    """unique_id, commodity, place, unit, rate."""
     alerts: pd.DataFrame
-    """kind ("source", "stale" or "spike"), unique_id, ds, value, message."""
-    track_record: pd.DataFrame
-    """Issued forecasts against later prices: unique_id, step, points, mae, naive_mae, skill, cover_{level}."""
     settings: ForecastSettings
     synthetic: bool
     today: date
     """The day of the publication."""
-    series: pd.DataFrame = field(default_factory=lambda: series_table([]))
-    """unique_id, commodity, place, unit, rate: a row for each series of the summary."""
+
+    def table(
+        self, name: str, columns: Sequence[str] | None = None, series: Collection[str] | None = None
+    ) -> pd.DataFrame:
+        return read_table(self.root / table_file(name), columns, series)
+
+    def optional(self, name: str) -> pd.DataFrame | None:
+        """A table that only some settings, or only later releases, publish."""
+        return self.table(name) if (self.root / table_file(name)).exists() else None
+
+    def batches(self, name: str, columns: Sequence[str] | None = None) -> Iterator[pd.DataFrame]:
+        return read_batches(self.root / table_file(name), columns)
+
+    @cached_property
+    def moves(self) -> pd.DataFrame:
+        """As `moves_of` gives them."""
+        return self._from_clean("moves", moves_of)
+
+    @cached_property
+    def run_ups(self) -> pd.DataFrame:
+        """As `run_ups_of` gives them, for the next feast. Empty unless it is near."""
+        first, latest = self.quality["first_ds"].min(), self.summary["last_ds"].max()
+        feasts = holiday_dates(self.settings.country, self.settings.holidays, first.year, latest.year + 1)
+        near = near_feast(feasts, latest.date())
+        return self._from_clean("run_ups", lambda clean: run_ups_of(clean, *near)) if near else no_run_ups()
+
+    def _from_clean(self, name: str, work: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
+        """The stored table. While it is being published, or if an earlier release published, it is worked out."""
+        stored = self.optional(name)
+        return pd.concat(map(work, self.batches("clean", COLUMNS)), ignore_index=True) if stored is None else stored
 
 
 def load_published(workspace: Workspace) -> Published:
-    def table(name: str) -> pd.DataFrame:
-        return workspace.table(table_file(name))
-
     record = Record.load(workspace)
     if record is None:
         raise InputError(f"{workspace.root} holds no forecasts yet. Make them with `staplecast run`.")
-    results = Results(**{name: table(name) for name in RESULT_TABLES})
-    described = workspace.has(table_file("series"))  # not in a publication of format 1
+    summary, quality, alerts = (workspace.table(table_file(name)) for name in ("summary", "quality", "alerts"))
+    series = table_file("series")  # not in a publication of format 1
     return Published(
-        results=results,
-        series=series_table(results.summary["unique_id"], table("series") if described else None),
-        **{name: table(name) for name in ("clean", "quality", "models", "trials", "alerts", "track_record")},
+        root=workspace.root,
+        summary=summary,
+        quality=quality,
+        series=series_table(quality["unique_id"], workspace.table(series) if workspace.has(series) else None),
+        alerts=alerts,
         settings=ForecastSettings.checked(record.settings, RECORD),
         synthetic=record.synthetic,
         today=date.fromisoformat(record.today),

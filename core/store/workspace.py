@@ -25,6 +25,7 @@ SOURCES = "sources.json"
 DELIVERED = "delivered.json"
 CHANGES, ISSUED, MODELS, RESULTS, FETCHED, RUNS = "changes", "issued", "models", "results", "fetched", "runs"
 REPORTS = ("report.html", "forecasts.xlsx", "forecasts.csv")
+REPORT_PARTS = "report_parts"
 _CONTENT = (
     PRICES,
     FORECASTS,
@@ -41,6 +42,7 @@ _CONTENT = (
     FETCHED,
     RUNS,
     *REPORTS,
+    REPORT_PARTS,
 )
 
 

@@ -108,7 +108,7 @@ class Trial:
         if (left, stages) not in self.seen:
             self.seen.add((left, stages))
             with open_workspace(self.root) as workspace:
-                assert len(load_published(workspace).results.summary) == 2
+                assert len(load_published(workspace).summary) == 2
             self.refresh()
             assert state(self.root) == self.new
         return left

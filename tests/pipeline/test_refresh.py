@@ -42,7 +42,7 @@ def test_a_finished_stage_is_reused_and_the_next_one_really_reads_its_file(tmp_p
         published(tmp_path, market(), afresh=True)
     (clean,) = tmp_path.glob("ws/runs/*/normalize.parquet")
     pd.read_parquet(clean).eval("y = 2 * y").to_parquet(clean)
-    summary = load_published(published(tmp_path, market(), afresh=True)).results.summary
+    summary = load_published(published(tmp_path, market(), afresh=True)).summary
     assert summary["last_y"].tolist() == (2 * market().groupby("unique_id")["y"].last()).tolist()
 
 
@@ -76,11 +76,11 @@ def test_in_sixty_days_only_the_series_whose_regime_changes_is_searched_again(tm
     assert days[320] == {"Eggs": 300, "Rice": 300, "Sugar": 300}
     assert days[360]["Eggs"] == days[360]["Sugar"] == 300
     assert 1 <= len({day["Rice"] for day in days.values()} - {300}) <= 3
-    assert set(load_published(workspace).trials["unique_id"]) == {"Eggs", "Rice", "Sugar"}
+    assert set(load_published(workspace).table("trials")["unique_id"]) == {"Eggs", "Rice", "Sugar"}
 
     scored = issued(workspace).merge(prices).eval("error = abs(yhat - y)").eval("naive_error = abs(naive - y)")
     expected = scored.eval("inside = lo_80 <= y <= hi_80").groupby(["unique_id", "step"])
-    record = load_published(workspace).track_record
+    record = load_published(workspace).table("track_record")
     assert record["points"].tolist() == 3 * [60, 59, 58]
     np.testing.assert_allclose(
         record[["mae", "naive_mae", "cover_80"]], expected[["error", "naive_error", "inside"]].mean()
@@ -93,7 +93,7 @@ def test_a_series_is_searched_when_it_is_new_or_its_search_is_old_and_a_rename_i
     edits.rename(workspace, "Rice", "Beras")
     assert searched_on(published(tmp_path, market(205), **options)) == {"Beras": 200, "Eggs": 200, "Sugar": 205}
     assert searched_on(published(tmp_path, market(212), **options)) == {"Beras": 212, "Eggs": 212, "Sugar": 205}
-    points = load_published(workspace).track_record.groupby("unique_id")["points"].sum()
+    points = load_published(workspace).table("track_record").groupby("unique_id")["points"].sum()
     assert points.to_dict() == {"Beras": 6, "Eggs": 6, "Sugar": 3}
 
 
@@ -126,8 +126,8 @@ def test_a_correction_reaches_the_track_record_of_an_earlier_month_and_a_drop_th
     edits.drop(workspace, "Eggs")
     after = load_published(published(tmp_path))
     naive = market(20).query("unique_id == 'Rice'")["y"].iloc[-1]
-    assert after.track_record.query("unique_id == 'Rice'")["naive_mae"].iloc[0] == 16_000 - naive
-    assert set(after.results.forecasts["unique_id"]) == {"Rice", "Sugar"}
+    assert after.table("track_record").query("unique_id == 'Rice'")["naive_mae"].iloc[0] == 16_000 - naive
+    assert set(after.table("forecasts")["unique_id"]) == {"Rice", "Sugar"}
     assert "Eggs" in set(issued(workspace)["unique_id"])
 
 

@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -6,7 +7,9 @@ import pytest
 
 from staplecast.core import StaplecastWarning
 from staplecast.core.report import write_reports
-from staplecast.core.store.published import load_published
+from staplecast.core.store.files import write_table
+from staplecast.core.store.published import load_published, table_file
+from staplecast.core.store.workspace import Workspace
 
 from ..pipeline.runs import CHEAP, market, published
 
@@ -45,6 +48,19 @@ def workspace(tmp_path_factory):
 @pytest.fixture(scope="session")
 def publication(workspace):
     return load_published(workspace)
+
+
+@pytest.fixture
+def altered(workspace, tmp_path):
+    """The publication, in a copy of its workspace where the given tables are replaced or added."""
+
+    def publication(**tables):
+        root = shutil.copytree(workspace.root, tmp_path / "altered", ignore=shutil.ignore_patterns("runs"))
+        for name, table in tables.items():
+            write_table(root / table_file(name), table)
+        return load_published(Workspace(root))
+
+    return publication
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -11,7 +10,7 @@ from staplecast.core.report.charts import some_steps
 from staplecast.core.report.evidence import pooled_evidence, series_evidence
 from staplecast.core.report.language import language
 from staplecast.core.report.months import month_averages
-from staplecast.core.report.outlook import outlook_of
+from staplecast.core.report.outlook import outlook_of, ranked
 
 from .conftest import RISING
 
@@ -20,7 +19,7 @@ EN, ID = language("en"), language("id")
 
 @pytest.fixture(scope="module")
 def outlook(publication):
-    return outlook_of(publication.results, publication.clean)
+    return outlook_of(publication)
 
 
 def row_of(outlook, name):
@@ -29,9 +28,9 @@ def row_of(outlook, name):
 
 def test_a_likely_spike_or_a_large_rise_comes_first_and_a_fall_last(publication):
     figures = {"fall": (-0.2, 0), "flat": (0, 0.01), "near": (0.04, 0.24), "spike": (0, 0.3), "rise": (0.08, 0.1)}
-    summary = publication.results.summary.head(5).assign(unique_id=list(figures), spike_threshold=0.1)
+    summary = publication.summary.head(5).assign(unique_id=list(figures), spike_threshold=0.1)
     summary[["change", "spike_chance"]] = list(figures.values())
-    outlook = outlook_of(replace(publication.results, summary=summary), publication.clean)
+    outlook = ranked(summary)
     assert list(outlook["unique_id"]) == ["rise", "spike", "near", "flat", "fall"]
     assert sentences.headline(outlook, EN) == "2 of 5 prices need attention"
     assert sentences.headline(outlook[1:], EN) == "1 of 4 prices needs attention"
@@ -65,7 +64,7 @@ def test_the_forecast_is_put_in_words_in_each_languages_formats(outlook):
         "The price is expected to rise 5.0%, from 12,500 to 13,125, by 12\xa0June 2025. "
         "Its 80% range for that date is 12,000 to 14,000. The chance of a rise of more than 2.5% is <1%."
     )
-    assert "naik 5,0%, dari 12.500 menjadi 13.125, pada 12\xa0Juni 2025" in sentences.forecast_sentence(row, 80, ID)
+    assert "naik 5,0%, dari 12.500 menjadi 13.125 pada 12\xa0Juni 2025" in sentences.forecast_sentence(row, 80, ID)
 
 
 def test_only_a_significant_gain_is_said_to_have_beaten_the_same_as_today(outlook):
@@ -81,7 +80,7 @@ def test_quality_notes_count_each_fault_in_either_language(publication):
         "2 dates have no price.",
         "One likely typing slip was left out.",
     ]
-    assert sentences.quality_notes(publication, ID)["Rice | Malang"][1] == "2 tanggal tidak memiliki harga."
+    assert sentences.quality_notes(publication, ID)["Rice | Malang"][1] == "Data harga kosong pada 2 tanggal."
 
 
 def test_both_languages_have_the_same_phrases_with_the_same_blanks():
@@ -105,14 +104,14 @@ def test_thinned_steps_keep_the_first_and_the_last(horizon):
 
 def test_pooled_coverage_is_that_of_all_the_backtests_points_on_one_calendar(publication, outlook):
     pooled = pooled_evidence(publication, outlook)
-    points = publication.results.backtest.query("unique_id != 'Inflation'")
+    points = publication.table("backtest").query("unique_id != 'Inflation'")
     inside = points["y"].between(points["lo_80"], points["hi_80"]).groupby(points["step"]).mean()
     assert list(pooled["by_step"].query("unique_id == 'day'")["cover_80"]) == pytest.approx(list(inside), abs=1e-5)
 
 
-def test_tuned_parameters_show_settings_and_leave_out_what_was_learned(publication, outlook):
+def test_tuned_parameters_show_settings_and_leave_out_what_was_learned(publication, altered, outlook):
     order = '{"p":2,"d":1,"q":0,"P":1,"D":0,"Q":0,"season":5,"coefficients":[0.1]}'
     params = f'{{"members":[{order}],"vectors":[[{"-1e-05," * 50}1]],"C":0.12345,"seasonal":true}}'
-    models = publication.models.query("unique_id == @RISING").head(1).assign(params=params)
-    settings = series_evidence(replace(publication, models=models), outlook, ID)["tuned"]["settings"].item()
+    models = publication.table("models", series=[RISING]).head(1).assign(params=params)
+    settings = series_evidence(altered(models=models), [RISING], outlook, ID)["tuned"]["settings"].item()
     assert settings.replace("\xa0", " ") == "ARIMA(2,1,0)(1,0,0)[5]; C = 0,123; seasonal = ya"

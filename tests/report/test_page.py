@@ -49,7 +49,7 @@ def names(page):
 
 
 def test_the_list_is_searched_filtered_and_sorted_and_a_series_opens_by_keyboard(visit, workspace, publication):
-    page, summary = visit(workspace.root), publication.results.summary
+    page, summary = visit(workspace.root), publication.summary
     assert set(names(page)) == set(summary["unique_id"])
     assert "9 June 2025" in page.inner_text(".masthead").replace("\xa0", " ")
     assert "ynthetic" not in page.inner_text("body") + page.title()
@@ -114,7 +114,7 @@ def test_the_specialist_sees_each_panel_for_a_pool_a_series_and_an_untested_seri
     expect(page.locator("#evidence .js-plotly-plot")).to_have_count(3)
     assert page.text_content("#scope option:checked") == "All daily series (11)"
     page.select_option("#scope", label=RISING)
-    board = publication.results.leaderboard.query("unique_id == @RISING")
+    board = publication.table("leaderboard").query("unique_id == @RISING")
     assert page.locator("#leaderboard tbody th").all_text_contents() == list(board["model"])
     assert page.locator("#leaderboard tbody td").first.text_content() == f"{board['skill'].iloc[0]:+.1%}"
     assert page.locator("#track_record tbody tr").count() == 3
@@ -128,11 +128,11 @@ def test_the_specialist_sees_each_panel_for_a_pool_a_series_and_an_untested_seri
 
 def test_in_indonesian_on_a_phone_nothing_overflows_and_numbers_and_dates_are_local(visit, indonesian, publication):
     page = visit(indonesian, width=360)
-    assert "Contoh sintetis" in page.inner_text(".masthead")
+    assert "data sintetis" in page.inner_text(".masthead")
     assert "Juni 2025" in page.inner_text(".masthead")
     page.fill("#search", RISING)
-    row = publication.results.summary.set_index("unique_id").loc[RISING]
-    assert page.text_content("td.last") == f"{row['last_y']:,.0f}".replace(",", ".")
+    row = publication.summary.set_index("unique_id").loc[RISING]
+    assert page.text_content("td.last").strip() == f"{row['last_y']:,.0f}".replace(",", ".")
     assert page.text_content("td.change") == f"{row['change']:+.1%}".replace(".", ",")
     page.fill("#search", "")
     page.locator("#evidence").scroll_into_view_if_needed()
@@ -159,7 +159,7 @@ def test_without_scripts_the_list_and_what_is_wrong_with_the_data_still_show(vis
     failure = pd.DataFrame([{"kind": "source", "unique_id": "x", "ds": pd.Timestamp("2025-06-09"), "message": SCRIPT}])
     write_reports(tmp_path, replace(publication, alerts=pd.concat([failure, publication.alerts])), "en")
     page = visit(tmp_path, java_script_enabled=False)
-    assert len(names(page)) == len(publication.results.summary)
+    assert len(names(page)) == len(publication.summary)
     assert page.locator(".notice summary").all_text_contents() == [
         "A source failed",
         "1 series is not forecast, for lack of recent prices",

@@ -19,15 +19,15 @@ def book(workspace):
 
 
 def test_the_workbook_has_real_dates_and_rounded_numbers(book, publication):
-    assert book.sheetnames == ["Summary", "Forecasts", "About"]
-    summary, rows = publication.results.summary.set_index("unique_id"), rows_by_name(book["Summary"])
+    assert book.sheetnames == ["Summary", "Forecasts", "Changes", "About"]
+    summary, rows = publication.summary.set_index("unique_id"), rows_by_name(book["Summary"])
     assert rows[RISING]["Forecast date"].value == datetime(2025, 6, 12)
     assert rows[RISING]["Forecast"].value == round(summary.loc[RISING, "yhat"])
     assert rows[RISING]["Change"].value == round(summary.loc[RISING, "change"], 4)
     assert rows[RISING]["Attention"].value == "Watch"
     assert (rows["New"]["Forecast"].value, rows["New"]["Forecast"].number_format) == (0.0421, "#,##0.0000")
     assert rows["Inflation"]["This month’s average"].value is None
-    assert book["Forecasts"].max_row == len(publication.results.forecasts) + 1
+    assert book["Forecasts"].max_row == len(publication.table("forecasts")) + 1
 
 
 def test_names_stay_text_in_the_workbook(book):
@@ -43,7 +43,7 @@ def test_the_indonesian_workbook_is_in_indonesian_and_says_when_it_is_synthetic(
 
 
 def test_the_csv_holds_the_forecasts_rounded_and_is_the_same_in_every_language(workspace, publication, indonesian):
-    file, forecasts = workspace.root / "forecasts.csv", publication.results.forecasts
+    file, forecasts = workspace.root / "forecasts.csv", publication.table("forecasts")
     table = pd.read_csv(file, parse_dates=["ds"])
     assert list(table.columns) == list(forecasts.columns)
     assert list(table["ds"]) == list(forecasts["ds"])

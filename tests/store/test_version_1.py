@@ -62,7 +62,7 @@ def test_a_commit_that_version_1_left_unfinished_is_completed_before_the_upgrade
         (root / name).rename(root / ".committed" / name)
     shutil.copy(WORKSPACE / "workspace.json", root)
     with open_workspace(root) as workspace:
-        assert load_published(workspace).results.summary["unique_id"].tolist() == NAMES
+        assert load_published(workspace).summary["unique_id"].tolist() == NAMES
         assert workspace.table("prices.parquet").equals(pd.read_parquet(WORKSPACE / "prices.parquet"))
     assert format_of(root) == 2
 
@@ -75,8 +75,8 @@ def test_its_report_is_made_again(root):
 def test_its_publication_loads(root):
     with open_workspace(root) as workspace:
         stored = load_published(workspace)
-    assert stored.results.summary["unique_id"].tolist() == NAMES
-    assert stored.track_record["points"].sum() == 4
+    assert stored.summary["unique_id"].tolist() == NAMES
+    assert stored.table("track_record")["points"].sum() == 4
 
 
 def test_it_refreshes_with_its_edits_and_its_issued_forecasts(root):
@@ -88,7 +88,7 @@ def test_it_refreshes_with_its_edits_and_its_issued_forecasts(root):
     prices = workspace.table("prices.parquet").pivot(index="ds", columns="unique_id", values="y")
     assert prices.loc["2025-09-26"].to_dict() == dict(zip(NAMES, [12_300, 30_000], strict=True))
     assert workspace.table("forecasts.parquet")["ds"].min() == pd.Timestamp("2025-10-03")
-    assert load_published(workspace).track_record["points"].sum() == 8
+    assert load_published(workspace).table("track_record")["points"].sum() == 8
 
 
 def test_its_changes_can_be_undone(root):

@@ -1,6 +1,6 @@
 // Plotly charts. They hold numbers and the page's own words, never a series' name. Lines differ in more than colour.
 
-const [INK, MUTED, GRID, BLUE, GOLD] = ["#1c2733", "#5a6572", "#eceae4", "#17609c", "#7d5f17"];
+const [INK, MUTED, GRID, BLUE, GOLD, RED] = ["#1c2733", "#5a6572", "#eceae4", "#17609c", "#7d5f17", "#ae3d14"];
 const PRINTED_WIDTH = 700; // pixels across A4
 const PRINTED_HEIGHT = 0.7; // of the height on screen
 const charts = new Map();
@@ -69,6 +69,9 @@ function fullLayout({ width, height, layout }) {
   };
 }
 
+/** Plotly reads tags in its labels, and a price's unit is the user's text. */
+const plain = (text) => text.replace(/[&<$]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+
 /** `format` writes a value for the hover label. */
 function line(name, x, y, format, style, mode = x.length > 1 ? "lines" : "markers") {
   const hovertemplate = `${name ? `${name}: ` : ""}%{text}<extra></extra>`;
@@ -77,7 +80,7 @@ function line(name, x, y, format, style, mode = x.length > 1 ? "lines" : "marker
     x,
     y,
     mode,
-    text: y.map((value) => format(value)),
+    text: y.map((value) => plain(format(value))),
     hovertemplate,
     connectgaps: true,
     line: { width: 2, ...style },
@@ -88,7 +91,7 @@ function line(name, x, y, format, style, mode = x.length > 1 ? "lines" : "marker
 function band(level, x, low, high, format, depth = 1) {
   const edge = { x, mode: "lines", line: { width: 0 }, connectgaps: true };
   const name = say("chart.range", { level });
-  const text = low.map((value, at) => `${name}: ${format(value)} – ${format(high[at])}`);
+  const text = low.map((value, at) => plain(`${name}: ${format(value)} – ${format(high[at])}`));
   const shade = (alpha) => `rgba(23, 96, 156, ${alpha})`;
   const fill = { fill: "tonexty", fillcolor: shade(0.14), swatch: shade(1 - 0.86 ** depth) };
   return [
@@ -155,7 +158,8 @@ function holidayMarks(first, last, width) {
 /** Nothing can be unfolded on paper, and a chart cannot wait for the page's layout to learn its width. */
 function setPrinting(now) {
   printing = now;
-  for (const fold of document.querySelectorAll("details")) fold.open = now && fold.querySelectorAll("li").length <= 20;
+  for (const fold of document.querySelectorAll("details:not(.urgent)"))
+    fold.open = now && fold.querySelectorAll("li").length <= 20;
   drawCharts();
 }
 

@@ -4,43 +4,43 @@ const detail = byId("detail");
 const RECENT = 7; // horizons of history
 let opened = { order: [], at: 0 };
 
-/** `order` holds the numbers of the series that the arrows step through. */
+/** `order` holds the series that the arrows step through. */
 function openSeries(order, at) {
-  opened = { order, at };
-  const n = order[at];
-  const series = data.series[n];
-  const [history, forecasts, backtest] = ["history", "forecasts", "backtest"].map((name) =>
-    rowsOf(data.tables[name], n),
-  );
-  const known = history.filter((row) => row.y != null);
-  const price = (value) => number(value, series.decimals);
+  const wanted = (opened = { order, at });
+  withTables(order[at], (rows) => wanted === opened && showSeries({ ...order[at], notes: rows("notes")[0] }, rows));
+}
+
+function showSeries(series, rows) {
+  const [forecasts, backtest] = [rows("forecasts"), rows("backtest")];
+  const known = rows("history").filter((row) => row.y != null);
+  const price = (value) => priced(value, series);
   byId("detail-name").textContent = series.name;
-  byId("previous").disabled = at === 0;
-  byId("next").disabled = at === order.length - 1;
-  const parts = [
-    el("p", { class: "verdict-line" }, series.forecast),
-    fanSection(series, known, forecasts, price),
-    facts(series),
+  byId("previous").disabled = opened.at === 0;
+  byId("next").disabled = opened.at === opened.order.length - 1;
+  const body = [
+    el("p", { class: "verdict-line" }, series.notes.forecast),
+    fanSection(series, known, forecasts, rows("ceilings"), price),
+    facts(series.notes),
     backtest.length && pastSection(series, known, backtest, price),
     el("details", {}, el("summary", {}, say("detail.numbers")), forecastTable(forecasts, price)),
-    evidenceLink(n),
+    evidenceLink(series.rank),
   ];
-  byId("detail-body").replaceChildren(...parts.filter(Boolean));
+  byId("detail-body").replaceChildren(...body.filter(Boolean));
   if (!detail.open) detail.showModal();
   if (document.activeElement.disabled) byId("detail-name").focus();
   detail.scrollTop = 0;
   requestAnimationFrame(() => setTimeout(drawCharts)); // the words first: Plotly takes a moment to start
 }
 
-function fanSection(series, known, forecasts, price) {
+function fanSection(series, known, forecasts, ceilings, price) {
   const recent = Math.max(RECENT * forecasts.length, 30);
   const lengths = [recent, 4 * recent].filter((steps) => known.length > 1.6 * steps).concat(known.length);
   const periods = lengths.map((steps) => [duration(forecasts[0].ds - (known.at(-steps) ?? forecasts[0]).ds), steps]);
-  const show = (steps) => fanChart(series, known.slice(-steps), forecasts, price);
+  const show = (steps) => fanChart(series, known.slice(-steps), forecasts, ceilings, price);
   return switched(say("detail.history"), say("detail.period"), periods, 0, show);
 }
 
-function fanChart(series, past, forecasts, price) {
+function fanChart(series, past, forecasts, ceilings, price) {
   const today = past.at(-1) ?? { ds: forecasts[0].ds, y: null };
   const days = [today.ds, ...pluck(forecasts, "ds")];
   const ahead = (name) => [today.y, ...pluck(forecasts, name)];
@@ -48,6 +48,7 @@ function fanChart(series, past, forecasts, price) {
     .reverse()
     .flatMap((level, at) => band(level, days.map(iso), ahead(`lo_${level}`), ahead(`hi_${level}`), price, at + 1));
   const traces = [
+    ...ceilingLine(ceilings, [...pluck(past, "ds"), ...days.slice(1)], price),
     ...bands,
     line(say("chart.forecast"), days.map(iso), ahead("yhat"), price, { color: BLUE, dash: "dash" }),
     line(say("chart.price"), pluck(past, "ds").map(iso), pluck(past, "y"), price, { color: INK, width: 1.7 }),
@@ -58,22 +59,27 @@ function fanChart(series, past, forecasts, price) {
     ...holidayMarks(first, last, width),
     hoverdistance: Math.ceil(width / (past.length + forecasts.length) / 2), // or the last price shows on later dates
   });
-  return chart(series.forecast, 320, traces, layout);
+  return chart(series.notes.forecast, 320, traces, layout);
 }
 
-function facts(series) {
-  const fact = (title, body) => el("section", {}, el("h3", {}, say(`detail.${title}`)), body);
-  return el(
-    "div",
-    { class: "facts" },
-    fact("record", el("p", {}, series.record)),
-    series.month && fact("month", el("p", {}, series.month)),
-    fact("quality", el("ul", {}, ...series.quality.map((note) => el("li", {}, note)))),
-  );
+/** The ceiling in force on each of the days, as one line of steps. */
+function ceilingLine(ceilings, days, price) {
+  const values = days.map((day) => ceilings.find(({ start, end }) => start <= day && day <= end)?.ceiling ?? null);
+  const trace = line(say("chart.ceiling"), days.map(iso), values, price, { color: RED, width: 1.5, shape: "hv" });
+  return values.some((value) => value != null) ? [{ ...trace, connectgaps: false }] : [];
+}
+
+function facts(notes) {
+  const fact = (name, title) => {
+    const lines = notes[name].split("\n").map((line) => el("li", {}, line));
+    return notes[name] && el("section", {}, el("h3", {}, say(`detail.${title ?? name}`)), el("ul", {}, ...lines));
+  };
+  const others = ["ceiling", "month", "record", "quality"].map((name) => fact(name));
+  return el("div", { class: "facts" }, fact("past", "happened"), ...others);
 }
 
 function pastSection(series, known, backtest, price) {
-  const steps = distinct(backtest, "step").map((count) => [say(`ahead.${series.unit}`, { count }), count]);
+  const steps = distinct(backtest, "step").map((count) => [say(`ahead.${series.cadence}`, { count }), count]);
   const show = (step) => {
     const rows = backtest.filter((row) => row.step === step);
     const [first, last, days] = [rows[0].ds, rows.at(-1).ds, pluck(rows, "ds").map(iso)];
@@ -83,7 +89,7 @@ function pastSection(series, known, backtest, price) {
       line(say("chart.forecast"), days, pluck(rows, "yhat"), price, { color: BLUE, dash: "dot" }),
       line(say("chart.happened"), pluck(truth, "ds").map(iso), pluck(truth, "y"), price, { color: INK, width: 1.7 }),
     ];
-    return chart(series.record, 260, traces, (width) => timeLayout(first, last, width));
+    return chart(series.notes.record, 260, traces, (width) => timeLayout(first, last, width));
   };
   return switched(say("detail.past"), say("detail.how_far"), steps, steps.length - 1, show);
 }

@@ -38,3 +38,14 @@ function switched(title, label, choices, first, show) {
   const group = buttons.length > 1 && el("div", { class: "switch", role: "group", "aria-label": label }, ...buttons);
   return el("section", {}, el("div", { class: "chart-head" }, el("h3", {}, title), group), content);
 }
+
+function whenSeen(element, then) {
+  if (element) new IntersectionObserver((entries) => entries.some((entry) => entry.isIntersecting) && then()).observe(element);
+}
+
+for (const button of document.querySelectorAll("[data-unfold]")) {
+  button.addEventListener("click", () => {
+    button.closest(".panel").querySelector(".short").classList.remove("short");
+    button.remove();
+  });
+}

@@ -11,17 +11,14 @@ const scoreColumns = [
 ];
 let evidenceShown = false;
 
-/** `choice` is "pool:n" or "series:n". A pool has no searches of its own, so it shows those of its first series. */
-function viewOf(choice) {
-  const [kind, n] = [choice.split(":")[0], Number(choice.split(":")[1])];
-  const pooled = kind === "pool";
-  const first = pooled ? data.series.findIndex((series) => series.unit === data.pools[n].unit) : n;
-  const { name, unit, decimals } = data.series[first];
+/** A pool has no searches of its own, so it shows those of its first series. */
+function viewOf(pool, { name, cadence, decimals }, rows) {
+  const pooled = pool != null;
   return {
     pooled,
     name,
-    unit,
-    rows: (table) => (pooled && data.pooled[table] ? rowsOf(data.pooled[table], n) : rowsOf(data.tables[table], first)),
+    cadence,
+    rows: (table) => (pooled && data.pooled[table] ? rowsOf(data.pooled[table], pool) : rows(table)),
     error: (value) => (pooled ? percent(value, 2) : number(value, decimals + (decimals || value < 100 ? 1 : 0))),
     aboutErrors: say(pooled ? "evidence.errors_pooled" : "evidence.errors_series"),
   };
@@ -58,9 +55,9 @@ function leaderboard({ rows, pooled, error }) {
   ];
 }
 
-function stepChart(label, { unit }, steps, traces, yaxis, shapes = []) {
+function stepChart(label, { cadence }, steps, traces, yaxis, shapes = []) {
   const xaxis = {
-    title: { text: say(`axis.${unit}`), standoff: 6, font: { size: 12 } },
+    title: { text: say(`axis.${cadence}`), standoff: 6, font: { size: 12 } },
     tickformat: "d",
     dtick: Math.ceil(steps.at(-1) / 8),
     tick0: steps.at(-1),
@@ -104,7 +101,7 @@ function coverage(view) {
   ];
 }
 
-function weights({ rows, unit }) {
+function weights({ rows, cadence }) {
   const all = rows("weights");
   const models = distinct(all, "model")
     .map((model) => ({ model, own: all.filter((row) => row.model === model) }))
@@ -119,22 +116,25 @@ function weights({ rows, unit }) {
       (row) => ({ class: "shaded", style: `--share: ${weight(row)}` }),
     ];
   });
-  const first = [`${say(`axis.${unit}`)} →`, (row) => row.model];
+  const first = [`${say(`axis.${cadence}`)} →`, (row) => row.model];
   return [about(say("evidence.weights_about")), table(say("evidence.weights"), models, [first, ...columns])];
 }
 
-function trackRecord({ rows, unit, error, aboutErrors }) {
-  const scored = rows("track_record");
-  if (!scored.length) return [about(say("evidence.track_about")), empty("no_track")];
+function trackRecord({ rows, cadence, error, aboutErrors }) {
+  const scored = rows("track_record").filter((row) => row.points);
+  const count = rows("track_record")[0]?.set_aside;
+  const setAside = count && about(say("evidence.set_aside", { count }));
+  if (!scored.length) return [about(say("evidence.track_about")), !count && empty("no_track"), setAside];
   const columns = [
-    [say(`axis.${unit}`), (row) => number(row.step)],
+    [say(`axis.${cadence}`), (row) => number(row.step)],
     [say("evidence.points"), (row) => number(row.points)],
     ["MAE", (row) => error(row.mae)],
     [say("evidence.naive_error"), (row) => error(row.naive_mae)],
     gainColumn,
     ...data.levels.map((level) => [say("evidence.covered", { level }), (row) => percent(row[`cover_${level}`], 0)]),
   ];
-  return [about(say("evidence.track_about"), aboutErrors), table(say("evidence.track_record"), scored, columns)];
+  const record = table(say("evidence.track_record"), scored, columns);
+  return [about(say("evidence.track_about"), aboutErrors), record, setAside];
 }
 
 function tuned({ rows, name }) {
@@ -177,31 +177,39 @@ function searches({ rows, name }) {
   return [about(say("evidence.of_series", { name }), say("evidence.searches_about")), body];
 }
 
+/** `choice` is "pool:n" or "series:n". */
 function showEvidence(choice) {
   const panels = { leaderboard, by_step: byStep, coverage, weights, track_record: trackRecord, tuned, searches };
-  const view = viewOf((scope.value = choice));
-  for (const [id, panel] of Object.entries(panels))
-    byId(id).lastElementChild.replaceChildren(...panel(view).filter(Boolean));
+  const [kind, n] = [choice.split(":")[0], Number(choice.split(":")[1])];
+  const series = kind === "pool" ? allSeries.find(({ cadence }) => cadence === data.pools[n].cadence) : allSeries[n];
+  if (![...scope.options].some(({ value }) => value === choice)) offer(choice, series.name);
+  scope.value = choice;
   evidenceShown = true;
-  setTimeout(drawCharts);
+  withTables(series, (rows) => {
+    if (scope.value !== choice) return;
+    const view = viewOf(kind === "pool" ? n : null, series, rows);
+    for (const [id, panel] of Object.entries(panels))
+      byId(id).lastElementChild.replaceChildren(...panel(view).filter(Boolean));
+    setTimeout(drawCharts);
+  });
 }
 
+const offer = (value, text) => scope.append(el("option", { value }, text));
+
+/** Where the series are too many for a menu, each joins it when the reader comes from its dialog. */
 function offerScopes() {
-  const option = (value, text) => scope.append(el("option", { value }, text));
-  if (data.series.length > 1) {
-    data.pools.forEach(({ unit, count }, n) =>
-      option(`pool:${n}`, say(`pools.${data.pools.length > 1 ? unit : "all"}`, { count })),
+  if (allSeries.length > 1) {
+    data.pools.forEach(({ cadence, count }, n) =>
+      offer(`pool:${n}`, say(`pools.${data.pools.length > 1 ? cadence : "all"}`, { count })),
     );
   }
-  const named = data.series.map(({ name }, n) => [`series:${n}`, name]);
-  named.sort((a, b) => a[1].localeCompare(b[1])).forEach((pair) => option(...pair));
+  const named = allSeries.length > data.most_rows ? [] : [...allSeries];
+  for (const { rank, name } of named.sort((a, b) => collator.compare(a.name, b.name))) offer(`series:${rank}`, name);
 }
 
 offerScopes();
 scope.addEventListener("change", () => showEvidence(scope.value));
-new IntersectionObserver((entries) => {
-  if (!evidenceShown && entries.some((entry) => entry.isIntersecting)) showEvidence(scope.value);
-}).observe(byId("evidence"));
+whenSeen(byId("evidence"), () => evidenceShown || showEvidence(scope.value));
 addEventListener("beforeprint", () => {
   if (!evidenceShown && !byId("detail").open) showEvidence(scope.value);
   setPrinting(true);

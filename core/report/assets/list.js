@@ -1,37 +1,56 @@
-// Searching, filtering and sorting the list. Its rows come in the order of `data.series`.
+// Searching, filtering and sorting the list. The page comes with its first rows, or all, in the order of `allSeries`.
 
 const list = byId("list");
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-const collator = new Intl.Collator(formats.locale, { numeric: true });
-const entries = [...list.tBodies[0].rows].map((row, n) => {
-  const { name, keys } = data.series[n];
-  return { row, n, text: folded(name), keys: { ...keys, name, rank: n } };
-});
+const rowElements = [...list.tBodies[0].rows];
 const filters = [...document.querySelectorAll("[data-filter]")];
 let sorting = { key: "rank", descending: false };
-let showAll = false;
-let matching = entries;
+let limit = data.first_rows;
+let matching = allSeries;
 
-function matches({ text, keys }, words) {
-  return words.every((word) => text.includes(word)) && filters.every(({ id, value }) => !value || keys[id] === value);
+function matches(series, words) {
+  const text = words.length ? (series.folded ??= folded(`${series.name} ${series.place}`)) : "";
+  return words.every((word) => text.includes(word)) && filters.every(({ id, value }) => !value || series[id] === value);
 }
 
 /** Series without a value come last either way. */
 function compare(a, b) {
-  const [x, y] = [a.keys[sorting.key], b.keys[sorting.key]];
+  const [x, y] = [a[sorting.key], b[sorting.key]];
   if (x == null || y == null) return (x == null) - (y == null);
   return (sorting.descending ? -1 : 1) * (sorting.key === "name" ? collator.compare(x, y) : x - y);
 }
 
-function arrange() {
-  const words = folded(byId("search").value).split(/\s+/);
-  matching = entries.filter((entry) => matches(entry, words)).sort(compare);
-  const shown = showAll ? matching.length : Math.min(matching.length, data.first_rows);
-  matching.forEach(({ row }, at) => row.classList.toggle("further", at >= shown));
-  list.tBodies[0].replaceChildren(...matching.map(({ row }) => row));
-  const status = shown ? say("list.shown", { count: shown, total: number(entries.length) }) : say("list.none");
-  byId("shown").textContent = shown < entries.length ? status : "";
-  byId("show-all").textContent = say("list.show_all", { count: matching.length });
+const rowFile = ({ rank }) => `rows-${Math.floor(rank / data.rows_in_file)}`;
+
+function rowElement(series) {
+  if (!rowElements[series.rank]) {
+    const holder = el("template");
+    holder.innerHTML = parts.get(rowFile(series))[series.rank % data.rows_in_file]; // escaped when it was written
+    rowElements[series.rank] = holder.content.firstElementChild;
+  }
+  return rowElements[series.rank];
+}
+
+/** A page that holds all its rows keeps those beyond the limit out of sight, so that they still print. */
+function arrange(then) {
+  const words = folded(byId("search").value).split(/\s+/).filter(Boolean);
+  const found = (matching = allSeries.filter((series) => matches(series, words)).sort(compare));
+  const placed = data.folder ? found.slice(0, limit) : found;
+  withParts(placed.filter(({ rank }) => !rowElements[rank]).map(rowFile), () => {
+    if (found !== matching) return;
+    const rows = placed.map(rowElement);
+    rows.forEach((row, at) => row.classList.toggle("further", at >= limit));
+    list.tBodies[0].replaceChildren(...rows);
+    showCount(Math.min(found.length, limit));
+    then?.(rows);
+  });
+}
+
+function showCount(shown) {
+  const status = shown ? say("list.shown", { count: shown, total: number(allSeries.length) }) : say("list.none");
+  const all = matching.length - shown <= data.most_rows;
+  byId("shown").textContent = shown < allSeries.length ? status : "";
+  byId("show-all").textContent = say(`list.show_${all ? "all" : "more"}`, { count: all ? matching.length : data.most_rows });
   byId("show-all").hidden = shown === matching.length;
 }
 
@@ -45,19 +64,25 @@ function sortBy(key, descending = key !== "name" && key !== "rank") {
   arrange();
 }
 
-for (const control of [byId("search"), ...filters]) control.addEventListener("input", arrange);
+for (const control of [byId("search"), ...filters]) {
+  control.addEventListener("input", () => {
+    if (data.folder) limit = data.first_rows; // or each key pressed could load every file of rows
+    arrange();
+  });
+}
 byId("sort").addEventListener("change", (event) => sortBy(event.target.value));
 byId("show-all").addEventListener("click", () => {
-  showAll = true;
-  arrange();
-  matching[data.first_rows].row.querySelector("button").focus();
+  const next = limit;
+  limit += data.most_rows;
+  arrange((rows) => rows[next].querySelector("button").focus());
 });
 list.tHead.addEventListener("click", ({ target }) => {
   const key = target.dataset.sort;
   if (key) sortBy(key, key === sorting.key ? !sorting.descending : undefined);
 });
 list.tBodies[0].addEventListener("click", ({ target }) => {
-  const at = matching.findIndex(({ row }) => row.contains(target));
-  if (at >= 0 && (target.closest("button") || getSelection().isCollapsed)) openSeries(pluck(matching, "n"), at);
+  const at = matching.findIndex(({ rank }) => rowElements[rank]?.contains(target));
+  if (at >= 0 && (target.closest("button") || getSelection().isCollapsed)) openSeries(matching, at);
 });
 sortBy(byId("sort").value);
+byId("first-rows").remove();
