@@ -19,7 +19,7 @@ def book(workspace):
 
 
 def test_the_workbook_has_real_dates_and_rounded_numbers(book, publication):
-    assert book.sheetnames == ["Summary", "Forecasts", "Changes", "About"]
+    assert book.sheetnames == ["Summary", "Forecasts", "Changes", "By place", "About"]
     summary, rows = publication.summary.set_index("unique_id"), rows_by_name(book["Summary"])
     assert rows[RISING]["Forecast date"].value == datetime(2025, 6, 12)
     assert rows[RISING]["Forecast"].value == round(summary.loc[RISING, "yhat"])
