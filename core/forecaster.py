@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -13,7 +13,8 @@ from .ensemble.paths import simulate
 from .errors import InputError, StaplecastWarning
 from .models.registry import model_specs
 from .pipeline import stages
-from .prices.table import checked_prices, merge_rows
+from .prices.doubts import no_confirmations, nothing_to_confirm, to_confirm, warn_of_news, with_cautions
+from .prices.table import checked_day, checked_prices, id_text, merge_rows
 from .results import Results, Tuned
 from .settings.forecast import ForecastSettings
 from .store.saved_forecaster import load_state, save_state
@@ -33,23 +34,33 @@ class Fitted:
     results: Results
     tuning: str
     """The tuned models serve only while the settings and the program give this key."""
+    confirmed: pd.DataFrame = field(default_factory=no_confirmations)
+    """The prices that the user vouched for: unique_id, ds, y."""
 
 
 def run_stages(prices: pd.DataFrame, settings: ForecastSettings, before: Fitted | None = None) -> Fitted:
     """With `before`, its models are brought up to date and nothing is searched."""
-    tuning = stages.tuning_key(settings)
+    tuning, confirmed = stages.tuning_key(settings), before.confirmed if before else no_confirmations()
+    normalized = stages.normalize(prices, settings, confirmed)
+    earlier = (before.normalized.quality, before.normalized.doubts) if before else ()
+    warn_of_news(normalized.quality, normalized.doubts, *earlier)
     if before and before.tuning != tuning:
         warnings.warn("Searching afresh: another staplecast tuned these models.", StaplecastWarning, stacklevel=3)
         before = None
-    normalized = stages.normalize(prices, settings)
     windows = stages.lag_window(normalized.clean, settings)
     optimized = stages.optimize(windows, settings, before.tuned if before else None, search=before is None)
     evaluated = stages.evaluate(windows, optimized.models, before.tuned.ledger if before else None, settings)
-    return Fitted(prices, normalized, (before or optimized).trials, evaluated.tuned, evaluated.results, tuning)
+    noted = {
+        name: with_cautions(getattr(evaluated.results, name), normalized.quality) for name in ("forecasts", "summary")
+    }
+    results = replace(evaluated.results, **noted)
+    return Fitted(prices, normalized, (before or optimized).trials, evaluated.tuned, results, tuning, confirmed)
 
 
 class Forecaster:
     """Tunes, backtests and combines the models for a long table of prices: `unique_id, ds, y`.
+
+    The table may be of pandas, polars or Arrow. Results are pandas tables, and their ids are text: 101 gives "101".
 
     Args:
         horizon: Steps of each series' own calendar. By default 14 for daily data, 8 for weekly and 6 otherwise.
@@ -100,6 +111,18 @@ class Forecaster:
         self._state = run_stages(prices, self._settings, self._fitted)
         return self
 
+    def confirm(self, series: str, date: date | str | None = None) -> Self:
+        """Vouch for a series' doubted or held-back price: that of `date`, or else its open ones. Forecasts follow it.
+
+        The confirmation is of that value on that date. It lasts through `update` and `save`, until the next `fit`.
+        """
+        fitted, name, day = self._fitted, id_text(series), None if date is None else checked_day(date)
+        if (rows := to_confirm(fitted.normalized.doubts, name, day)).empty:
+            raise nothing_to_confirm(fitted.normalized.doubts, name, day)
+        confirmed = pd.concat([fitted.confirmed, rows], ignore_index=True)
+        self._state = run_stages(fitted.prices, self._settings, replace(fitted, confirmed=confirmed))
+        return self
+
     def predict(self) -> pd.DataFrame:
         """A row for each series and step ahead: unique_id, ds, yhat, lo_80, hi_80, lo_95, hi_95, model, note."""
         return self._fitted.results.forecasts.copy()
@@ -132,6 +155,10 @@ class Forecaster:
     def quality(self) -> pd.DataFrame:
         """A row a series: its calendar, and the gaps, slips and other faults found in it."""
         return self._fitted.normalized.quality.copy()
+
+    def doubts(self) -> pd.DataFrame:
+        """A row for each price that was doubted, held back or set aside, each leap and each change of unit."""
+        return self._fitted.normalized.doubts.copy()
 
     def plot(self, series: str | Sequence[str] | None = None, *, history: int | None = None) -> "Figure":
         """A Plotly figure of the last `history` prices, the forecast and its intervals, with holidays marked.

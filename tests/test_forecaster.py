@@ -102,7 +102,8 @@ def test_prices_stay_positive_and_finite_at_the_longest_horizon(trend):
 
 def test_a_slip_in_the_last_price_stays_out_of_the_forecast():
     prices = walk(200)
-    forecast = forecast_of(table(np.append(prices, 10 * prices[-1])))
+    with pytest.warns(StaplecastWarning, match="doubted"):
+        forecast = forecast_of(table(np.append(prices, 10 * prices[-1])))
     np.testing.assert_allclose(forecast["yhat"], prices[-1], rtol=0.05)
 
 
@@ -177,6 +178,7 @@ def test_predict_before_fit_says_what_to_do():
         Forecaster().predict()
 
 
+@pytest.mark.filterwarnings("ignore:.*is doubted")
 def test_real_dirty_prices_give_no_absurd_forecast(shared):
     prices = pd.read_parquet(shared / "panels" / "producer_dirty.parquet")
     with pytest.warns(StaplecastWarning, match="behind"):

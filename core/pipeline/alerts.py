@@ -1,6 +1,6 @@
-"""What needs attention: sources that failed, data that has stopped, and likely spikes."""
+"""What needs attention: doubted prices, sources that failed, data that has stopped, and likely spikes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
@@ -8,11 +8,17 @@ import numpy as np
 import pandas as pd
 
 from ..prices.calendars import Calendar
+from ..prices.doubts import KINDS, described
+from ..store.workspace import Workspace
 from ..text import listed
 from .notices import notice_alerts
 from .run import Run
 
 _LINES = 15
+_APART = 3  # more leaps or changes of unit than this share a line
+_TOGETHER = {"leap": "leapt, and forecasts follow them", "unit": "changed their unit, and earlier prices are rescaled"}
+_DATE = "datetime64[us]"
+_TYPES = ("str", "str", _DATE, "float64", "str", "float64", _DATE, "str", "str")
 
 
 class Alert(NamedTuple):
@@ -20,32 +26,59 @@ class Alert(NamedTuple):
     unique_id: str
     """For a source, its name."""
     ds: date
-    """The day of the failure, the last date with a price, or the horizon's date."""
+    """The price's date. Otherwise the day of the failure, the last date with a price, or the horizon's date."""
     value: float
-    """The steps missed, or the chance of a spike."""
+    """The price. Otherwise the steps missed, or the chance of a spike."""
     message: str
+    before: float = np.nan
+    """The price that `value` is set against."""
+    before_ds: date | None = None
+    other: str = ""
+    """The other series or the file that it concerns."""
+    command: str = ""
+    """What to paste into a terminal to settle it: a line for each choice."""
 
 
-def find_alerts(run: Run, summary: pd.DataFrame, quality: pd.DataFrame) -> pd.DataFrame:
+def alerts_table(alerts: Iterable[Alert]) -> pd.DataFrame:
+    return pd.DataFrame(alerts, columns=Alert._fields).astype(dict(zip(Alert._fields, _TYPES, strict=True)))
+
+
+def find_alerts(run: Run, summary: pd.DataFrame, quality: pd.DataFrame, doubts: pd.DataFrame) -> pd.DataFrame:
     limits = run.settings.refresh
     alerts = [
+        *_doubted(doubts, run.workspace),
+        *(Alert(**row) for row in notice_alerts(run.workspace, run.today).to_dict("records")),
         *(Alert("source", failure.source, run.today, np.nan, str(failure)) for failure in run.failures),
         *_spikes(summary, limits.spike_alert),
         *(() if run.sample else _stale(quality, run.today, limits.stale_after)),
     ]
-    types = {"kind": "str", "unique_id": "str", "ds": "datetime64[us]", "value": "float64", "message": "str"}
-    found = pd.DataFrame(alerts, columns=list(types)).astype(types)
-    return pd.concat([notice_alerts(run.workspace, run.today), found], ignore_index=True)
+    return alerts_table(alerts)
 
 
 def in_brief(alerts: pd.DataFrame) -> list[str]:
-    """A line an alert, but one for all the series that stopped on the same day, and not too many."""
-    stale = alerts["kind"] == "stale"
-    lines = list(alerts["message"][~stale])
+    """A line an alert, but one for all the series that leapt or stopped together, and not too many."""
+    stale, lines = alerts["kind"] == "stale", []
+    for kind, rows in alerts[~stale].groupby("kind", sort=False):
+        if kind in _TOGETHER and len(names := rows["unique_id"].unique()) > _APART:
+            lines.append(f"{len(names):,} series {_TOGETHER[kind]}: {listed(names, most=3)}")
+        else:
+            lines += list(rows["message"])
     for last, rows in alerts[stale].groupby("ds"):
         together = f"{len(rows):,} series have had no price since {last.date()}: {listed(rows['unique_id'], most=3)}"
         lines.append(together if len(rows) > 1 else rows["message"].iloc[0])
     return lines[:_LINES] + ([f"and {len(lines) - _LINES:,} more, in the report"] if len(lines) > _LINES else [])
+
+
+def _doubted(doubts: pd.DataFrame, workspace: Workspace) -> Iterator[Alert]:
+    current = doubts[doubts["current"]].sort_values("ds", ascending=False, kind="stable")
+    for row in current.sort_values("kind", key=lambda kinds: kinds.map(KINDS.index), kind="stable").itertuples():
+        name, day = row.unique_id, row.ds.date()
+        price, flags = ([], ["--remove"]) if row.kind == "ahead" else (["PRICE"], [])
+        mend = workspace.command("correct", name, day, *price, flags=flags)
+        confirm = "" if row.kind in _TOGETHER else workspace.command("confirm", name, day)
+        remedy = f"If it is wrong: `{mend}`." + (confirm and f" If it is right: `{confirm}`.")
+        message, commands = f"{name}: {described(row)}. {remedy}", f"{confirm}\n{mend}".strip()
+        yield Alert(row.kind, name, row.ds, row.value, message, row.before, row.before_ds, command=commands)
 
 
 def _spikes(summary: pd.DataFrame, least: float) -> Iterator[Alert]:

@@ -8,10 +8,11 @@ from pathlib import Path
 import pandas as pd
 
 from ..errors import InputError
+from ..prices.doubts import warn_of_news, with_cautions
 from ..results import Tuned
 from ..store.files import read_table, save_table, write_whole
 from ..store.links import discard_if_overwritten, link_or_copy
-from ..store.published import RESULT_TABLES, Record
+from ..store.published import RESULT_TABLES, Record, table_file
 from ..store.workspace import RUNS
 from ..text import listed
 from . import stages
@@ -79,7 +80,9 @@ def normalize(run: Run, prices: Path) -> Tables:
         raise InputError(f"{error} {remedy}") from None
     for finding in normalized.findings():
         log.info("%s", finding)
-    return {"clean": normalized.clean, "quality": normalized.quality}
+    earlier = [run.workspace.table(f) for f in map(table_file, ("quality", "doubts")) if run.workspace.has(f)]
+    warn_of_news(normalized.quality, normalized.doubts, *earlier, alerted=True)
+    return {"clean": normalized.clean, "quality": normalized.quality, "doubts": normalized.doubts}
 
 
 @_checkpointed("windows")
@@ -107,6 +110,8 @@ def evaluate(run: Run, searched: Path) -> Tables:
     windows = read_table(run_file(searched.parent, "windows"))
     evaluated = stages.evaluate(windows, read_table(searched), ledger, run.settings.forecast)
     results = {name: getattr(evaluated.results, name) for name in RESULT_TABLES}
+    quality = read_table(run_file(searched.parent, "quality"))
+    results |= {name: with_cautions(results[name], quality) for name in ("forecasts", "summary")}
     return results | {"models": evaluated.tuned.models, "ledger": evaluated.tuned.ledger}
 
 

@@ -37,12 +37,15 @@ def deliver(run: Run, alerts: pd.DataFrame) -> None:
 
 def _identities(alerts: pd.DataFrame) -> pd.Series:
     day = ("@" + alerts["ds"].dt.strftime("%Y-%m-%d")).fillna("").mask(alerts["kind"].isin(_STATES), "")
-    return alerts["kind"] + day + ":" + alerts["unique_id"]
+    return alerts["kind"].replace("slip", "doubt") + day + ":" + alerts["unique_id"]
 
 
 def _payload(alerts: pd.DataFrame) -> dict[str, object]:
     lines = ["staplecast alerts:", *in_brief(alerts)]
-    rows = alerts.assign(ds=alerts["ds"].dt.strftime("%Y-%m-%d")).astype(object)
+    rows = alerts.assign(
+        **{name: days.dt.strftime("%Y-%m-%d") for name, days in alerts.select_dtypes("datetime").items()}
+    )
+    rows = rows.astype(object)
     # Chat services read <...> as a link or a call to everybody.
     text = "\n".join(lines).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return {"text": text, "alerts": rows.where(rows.notna(), None).to_dict("records")}

@@ -34,8 +34,8 @@ def publish(run: Run, forecasts: Path) -> Path:
     """Returns the file of the run's alerts."""
     log.info("Stage publish.")
     workspace, folder = run.workspace, forecasts.parent
-    summary, quality = (read_table(run_file(folder, name)) for name in ("summary", "quality"))
-    record, alerts = _record(run, folder), find_alerts(run, summary, quality)
+    summary, quality, doubts = (read_table(run_file(folder, name)) for name in ("summary", "quality", "doubts"))
+    record, alerts = _record(run, folder), find_alerts(run, summary, quality, doubts)
     standing = record == Record.load(workspace) and all(map(workspace.has, REPORTS))
     series, series_file = load_series(workspace, summary["unique_id"]), table_file("series")
     standing = standing and workspace.has(series_file) and series.equals(workspace.table(series_file))
@@ -71,7 +71,9 @@ def _record(run: Run, folder: Path) -> Record:
 
 
 def _gather(run: Run, folder: Path, transaction: Transaction) -> None:
-    files = {name: run_file(folder, name) for name in (*RESULT_TABLES, "clean", "quality", "models", "ledger")}
+    files = {
+        name: run_file(folder, name) for name in (*RESULT_TABLES, "clean", "quality", "doubts", "models", "ledger")
+    }
     note_shared(folder, files.values())
     for name, file in files.items():
         link_or_copy(file, transaction.path(table_file(name)))

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Collection
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from ..features.panel import PRICE_COLUMNS, panels_of
 from ..features.windows import build_panels
 from ..models.registry import model_specs, sole_model
 from ..prices.cleaning import clean_prices
+from ..prices.doubts import doubts_table
 from ..prices.reading import read_prices
 from ..prices.table import checked_prices
 from ..results import Results, Tuned
@@ -37,7 +38,9 @@ class Normalized:
     """A row for each step of each series: unique_id, ds, y, status (ok, gap, slip, lifted), calendar, the drivers."""
     quality: pd.DataFrame
     """A row a series: unique_id, calendar, first_ds, last_ds, points, gaps, slips, zeros, repeats, closed,
-    stray_dates, behind, left_out, note."""
+    stray_dates, behind, left_out, note, forecast_note, calendar_since."""
+    doubts: pd.DataFrame = field(default_factory=doubts_table)
+    """A row for each `Doubt`."""
 
     def findings(self, most: int = 10) -> list[str]:
         """What cleaning found, a line a series."""
@@ -60,14 +63,14 @@ class Evaluated:
     results: Results
 
 
-def normalize(prices: pd.DataFrame, settings: ForecastSettings) -> Normalized:
+def normalize(prices: pd.DataFrame, settings: ForecastSettings, confirmed: pd.DataFrame | None = None) -> Normalized:
     """Put each series on its calendar, and mark its gaps and slips."""
     prices = checked_prices(prices, settings.drivers)
     if missing := [name for name in settings.drivers if name not in prices.columns]:
         raise InputError(f"The prices have no column {listed(missing)} to use as a driver. Check --drivers.")
     if settings.driver_files:
         prices = join_drivers(prices, read_prices(list(settings.driver_files)))
-    return Normalized(*clean_prices(prices, settings.max_behind))
+    return Normalized(*clean_prices(prices, settings.max_behind, confirmed))
 
 
 def lag_window(clean: pd.DataFrame, settings: ForecastSettings) -> pd.DataFrame:
@@ -118,7 +121,7 @@ def evaluate(
             ledgers.append(record.to_frame())
             results.append(Assessment(record, settings).results())
     fits += [fit for absent in waiting.values() for fit in absent]
-    tables = [pd.concat([getattr(result, field.name) for result in results]) for field in fields(Results)]
+    tables = [pd.concat([getattr(result, part.name) for result in results]) for part in fields(Results)]
     by_name = [table.sort_values("unique_id", kind="stable", ignore_index=True) for table in tables]
     return Evaluated(Tuned(fits_to_frame(fits), pd.concat(ledgers, ignore_index=True)), Results(*by_name))
 

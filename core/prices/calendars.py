@@ -1,16 +1,19 @@
 """The dates on which a series has prices. A calendar numbers them, so that a step is always the next one."""
 
 import calendar as names
+import functools
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Dates, Ints
+from ..arrays import Bools, Dates, Ints
 
 _MONDAY = np.datetime64("1970-01-05")
 _MONTH_END = 31
 _RECENT = 260  # dates that detection looks at: a market may have changed its opening days long ago
+_SETTLED = 30  # dates before which a calendar is not yet called one that could change
 
 
 class Calendar(ABC):
@@ -37,6 +40,10 @@ class Calendar(ABC):
 
     @abstractmethod
     def describe(self) -> str: ...
+
+    def is_open(self, dates: Dates) -> Bools:
+        """Whether a price on each date belongs to a step. Only a daily calendar has closed days."""
+        return np.ones(len(dates), dtype=bool)
 
     @property
     def daily(self) -> bool:
@@ -74,21 +81,21 @@ class Daily(Calendar):
         return self.open_days.count("1")
 
     def steps(self, dates: Dates) -> Ints:
-        weeks, weekday = np.divmod((dates - _MONDAY).astype(int), 7)
-        return np.asarray(weeks * self.season + np.searchsorted(self._weekdays(), weekday))
+        weeks, weekday = _week_and_day(dates)
+        return np.asarray(weeks * self.season + np.searchsorted(_weekdays(self.open_days), range(7))[weekday])
+
+    def is_open(self, dates: Dates) -> Bools:
+        return np.asarray(np.array([digit == "1" for digit in self.open_days])[_week_and_day(dates)[1]])
 
     def dates(self, steps: Ints) -> Dates:
         weeks, place = np.divmod(steps, self.season)
-        return np.asarray(_MONDAY + (7 * weeks + self._weekdays()[place]))
+        return np.asarray(_MONDAY + (7 * weeks + _weekdays(self.open_days)[place]))
 
     def describe(self) -> str:
         closed = [names.day_abbr[day] for day, digit in enumerate(self.open_days) if digit == "0"]
         if closed == ["Sat", "Sun"]:
             return "daily, weekdays only"
         return "daily" + (f", closed on {', '.join(closed)}" if closed else "")
-
-    def _weekdays(self) -> Ints:
-        return np.flatnonzero([digit == "1" for digit in self.open_days])
 
 
 @dataclass(frozen=True)
@@ -161,9 +168,21 @@ class Monthly(Calendar):
 
 def detect_calendar(dates: Dates) -> Calendar | None:
     """The calendar that sorted, distinct dates follow. One date shows none."""
-    if len(dates) < 2:
-        return None
-    dates = dates[-_RECENT:]
+    return _detected(dates[-_RECENT:].astype("datetime64[D]").tobytes()) if len(dates) > 1 else None
+
+
+def settled_calendar(dates: Dates) -> tuple[Calendar | None, np.datetime64 | None]:
+    """The calendar, and if it has changed within a backtest's reach, the date from which the past alone gave it."""
+    calendar, halfway = detect_calendar(dates), max(len(dates) // 2, _SETTLED)
+    if detect_calendar(dates[:halfway]) == calendar:  # a backtest begins later than halfway
+        return calendar, None
+    ends = range(halfway, len(dates) + 1)
+    return calendar, dates[ends[bisect_left(ends, True, key=lambda end: detect_calendar(dates[:end]) == calendar)] - 1]
+
+
+@functools.lru_cache(maxsize=256)  # most series of a table have the very same dates
+def _detected(packed: bytes) -> Calendar:
+    dates = np.frombuffer(packed, dtype="datetime64[D]")
     gaps = np.sort(np.diff(dates).astype(int))
     gap = int(gaps[(len(gaps) - 1) * 2 // 5])  # under the median, because missing prices only lengthen gaps
     if gap < 6:
@@ -190,6 +209,17 @@ def _daily(dates: Dates) -> Daily:
     enough = passed >= np.array([3, 3, 3, 3, 2, 1, 1])  # one missing Monday is a holiday; one weekend is a habit
     closed = enough & (seen < 0.25 * seen.max())
     return Daily("".join("0" if shut else "1" for shut in closed))
+
+
+def _week_and_day(dates: Dates) -> tuple[Ints, Ints]:
+    days = (dates - _MONDAY).astype(int)
+    weeks = days // 7  # several times quicker than divmod
+    return weeks, days - 7 * weeks
+
+
+@functools.cache
+def _weekdays(open_days: str) -> Ints:
+    return np.flatnonzero([digit == "1" for digit in open_days])
 
 
 def _day_of_month(dates: Dates) -> Ints:

@@ -1,145 +1,121 @@
-"""The long table to series on their calendars, with gaps and slips marked and every finding counted."""
+"""The long table to series on their calendars, with gaps and doubted prices marked and every finding counted."""
 
-import warnings
-from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import Bools, Dates, Floats, Ints
-from ..errors import InputError, StaplecastWarning
-from ..text import listed
-from .calendars import Calendar, Daily, Monthly, detect_calendar
-from .outliers import flag_slips, placeholder_zeros
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from .calendars import Calendar
+from .doubts import Doubt, doubts_of, doubts_table, forecast_note, price_notes, set_aside
+from .outliers import DOUBTED, LEAST_MOVE, LIFTED, judge
+from .rows import Rows, split
+from .stray_dates import early_strays
+from .survey import Survey, is_confirmed, survey_of
 
 MAX_SPAN = 100_000
-MAX_SERIES = 100_000
-_FEW_DATES = 30  # too few to show closed weekdays for sure, so the longer series' calendar is tried first
-_STRAYS = 2  # the most dates that may stand far from the rest and still be taken for mistakes
-
+_STATUSES = pd.array(["gap", "ok", "slip", "lifted"], dtype="str")
 _FINDINGS = {
     "slips": "likely typing slips kept out of the fit",
     "zeros": "zeros taken as missing",
     "repeats": "dates with unequal prices, of which the last is used",
     "closed": "prices on closed weekdays left out",
 }
+_QUALITY = {
+    **dict.fromkeys(("unique_id", "calendar"), "str"),
+    **dict.fromkeys(("first_ds", "last_ds"), "datetime64[us]"),
+    **dict.fromkeys(("points", "gaps", *_FINDINGS), "int64"),
+    "stray_dates": "str",
+    "behind": "int64",
+    "left_out": "bool",
+    "note": "str",
+    "forecast_note": "str",
+    "calendar_since": "datetime64[us]",
+}
 
 
-@dataclass
-class _Series:
-    """The rows of the table that make one series. Cleaning drops some, and counts why."""
+class Cleaned(NamedTuple):
+    clean: pd.DataFrame
+    """A row for every step from a series' first price to the latest date on its calendar.
 
-    name: str
-    rows: Ints
-    dates: Dates
-    prices: Floats
-    calendar: Calendar | None = None
-    counts: Counter[str] = field(default_factory=Counter)
-    strays: list[str] = field(default_factory=list)
-
-    def keep(self, kept: Bools) -> None:
-        self.rows, self.dates, self.prices = self.rows[kept], self.dates[kept], self.prices[kept]
-
-    def keep_last_of(self, keys: Ints | Dates) -> None:
-        repeated = keys[1:] == keys[:-1]
-        self.counts["repeats"] += len(np.unique(keys[1:][repeated & (self.prices[1:] != self.prices[:-1])]))
-        self.keep(np.append(~repeated, True))
-
-    def set_aside(self, stray: Bools) -> None:
-        if not stray.all():
-            self.strays += self.dates[stray].astype(str).tolist()
-            self.keep(~stray)
-
-
-def clean_prices(prices: pd.DataFrame, max_behind: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The clean table and the quality table.
-
-    The clean table has a row for every step from a series' first price to the latest date on its calendar:
-    unique_id, ds, y, status, calendar and the drivers. The status is "ok", "gap", "slip", or "lifted" for a
-    price that looked like a slip until the next ones bore it out. Only "ok" prices are fitted and scored.
+    unique_id, ds, y (in the series' latest unit), status, calendar and the drivers. The status is "ok", "gap", "slip"
+    for a doubted price, or "lifted" for one that the next prices bore out. Only "ok" prices are fitted and scored.
     """
-    if prices.empty:
-        raise InputError("There are no prices to forecast. Check the table, and any selection of series or dates.")
-    prices = prices.sort_values(["unique_id", "ds"], kind="stable", ignore_index=True)
-    pieces, findings = [], []
-    for calendar, members in _by_calendar(_split(prices)).items():
-        latest = _place(members, calendar)
-        for series in members:
-            piece = _on_grid(series, calendar, latest)
-            findings.append(_quality(series, calendar, piece, max_behind))
-            if not findings[-1]["left_out"]:
-                pieces.append(piece)
-    quality = pd.DataFrame(findings).sort_values("unique_id", ignore_index=True)
-    _warn(quality, max_behind)
-    if not pieces:
+    quality: pd.DataFrame
+    """A row a series, also for those that are left out. `forecast_note` is the note that its forecasts carry."""
+    doubts: pd.DataFrame
+    """A row for each `Doubt`."""
+
+
+class _Grid(NamedTuple):
+    """A series' usable rows, and their places among the steps from its first to its calendar's latest."""
+
+    series: Rows
+    calendar: Calendar
+    steps: Ints
+    length: int
+    prices: Floats
+    statuses: Ints
+
+
+def clean_prices(
+    prices: pd.DataFrame, max_behind: int, confirmed: pd.DataFrame | None = None, described: pd.DataFrame | None = None
+) -> Cleaned:
+    """`survey` and `clean_batch` on one checked table."""
+    every = list(split(prices))
+    cleaned = _cleaned(prices, every, survey_of(every, confirmed, described), max_behind)
+    require_series(cleaned.quality)
+    return cleaned
+
+
+def clean_batch(prices: pd.DataFrame, survey: Survey, max_behind: int) -> Cleaned:
+    """Any whole series of the table that was surveyed. How they are batched changes nothing."""
+    return _cleaned(prices, split(prices), survey, max_behind)
+
+
+def require_series(quality: pd.DataFrame) -> None:
+    if quality["left_out"].all():
         raise InputError("No series has a recent price that can be used. Raise --max-behind, or check the last rows.")
-    clean = pd.DataFrame({column: np.concatenate([piece[column] for piece in pieces]) for column in pieces[0]})
-    drivers = prices.drop(columns=["unique_id", "ds", "y"]).reindex(clean.pop("row")).reset_index(drop=True)
-    return pd.concat([clean, drivers], axis=1), quality
 
 
-def _split(prices: pd.DataFrame) -> list[_Series]:
-    dates, values = prices["ds"].to_numpy().astype("datetime64[D]"), prices["y"].to_numpy()
-    groups = prices.groupby("unique_id").indices
-    if len(groups) > MAX_SERIES:
-        raise InputError(f"The table has {len(groups):,} series; the limit is {MAX_SERIES:,}. Select or split them.")
-    every = [_Series(name, rows, dates[rows], values[rows]) for name, rows in groups.items()]
+def _cleaned(prices: pd.DataFrame, every: Iterable[Rows], survey: Survey, max_behind: int) -> Cleaned:
+    grids, findings, doubts = [], [], []
     for series in every:
-        zeros = placeholder_zeros(series.prices)
-        series.counts["zeros"] = int(zeros.sum())
-        series.keep(~zeros)
-        series.keep_last_of(series.dates)
-        series.calendar = detect_calendar(series.dates)
-    return every
+        calendar = survey.calendars[series.name]
+        steps, strays = _placed(series, calendar, survey.latest[calendar])
+        grid, doubted = _judged(series, calendar, steps, survey)
+        findings.append(_quality(grid, strays + doubted, survey, max_behind))
+        doubts += strays + doubted
+        if not findings[-1]["left_out"]:
+            grids.append(grid)
+    quality = pd.DataFrame(findings, columns=list(_QUALITY)).astype(_QUALITY)
+    return Cleaned(_clean_table(grids, prices), quality, doubts_table(doubts))
 
 
-def _by_calendar(every: list[_Series]) -> dict[Calendar, list[_Series]]:
-    common = Counter(s.calendar for s in every if s.calendar and len(s.dates) >= _FEW_DATES).most_common()
-    common = common or Counter(s.calendar for s in every if s.calendar).most_common(1)
-    groups = defaultdict(list)
-    for series in every:
-        calendar = series.calendar
-        if len(series.dates) < _FEW_DATES:
-            calendar = next((other for other, _ in common if _could_follow(series, other)), calendar)
-        first_of_month = series.dates[0] == series.dates[0].astype("datetime64[M]")
-        groups[calendar or (Monthly() if first_of_month else Daily())].append(series)
-    return dict(sorted(groups.items(), key=lambda group: group[0].code))
-
-
-def _could_follow(series: _Series, calendar: Calendar) -> bool:
+def _placed(series: Rows, calendar: Calendar, latest: int) -> tuple[Ints, list[Doubt]]:
+    """Leave the series one price a step, and none on a stray date unless it has no other."""
+    if calendar.daily and calendar.season < 7:
+        is_open = calendar.is_open(series.dates)
+        series.counts["closed"] = len(is_open) - int(is_open.sum())
+        series.keep(is_open)
     steps = calendar.steps(series.dates)
-    return bool((calendar.dates(steps) == series.dates).all() and (len(steps) == 1 or np.diff(steps).min() <= 2))
+    if not calendar.daily:
+        series.keep_last_of(steps)
+        steps = np.unique(steps)
+    _check_span(series, steps)
+    early, end = early_strays(steps, calendar), int(np.searchsorted(steps, latest, side="right"))
+    early = early if early < end else 0
+    if not early and end == len(steps):
+        return steps, []
+    strays = set_aside(series, early, end, calendar.dates(np.array([latest]))[0])
+    kept = (np.arange(len(steps)) >= early) & (steps <= latest) if end else np.ones(len(steps), dtype=bool)
+    series.keep(kept)
+    return steps[kept], strays
 
 
-def _place(members: list[_Series], calendar: Calendar) -> int:
-    """Leave each series one price a step, and none on a stray date. Returns the latest step."""
-    far = max(10, round(calendar.per_year / 6))
-    for series in members:
-        if calendar.daily:
-            is_open = calendar.dates(calendar.steps(series.dates)) == series.dates
-            series.counts["closed"] = int((~is_open).sum())
-            series.keep(is_open)
-        series.keep_last_of(calendar.steps(series.dates))
-        steps = calendar.steps(series.dates)
-        _check_span(series, steps)
-        series.set_aside(steps < -_last_before_strays(-steps[::-1], far))
-    latest = _last_before_strays(np.unique(calendar.steps(np.concatenate([s.dates for s in members]))), far)
-    for series in members:
-        series.set_aside(calendar.steps(series.dates) > latest)
-    return latest
-
-
-def _last_before_strays(steps: Ints, far: int) -> int:
-    """The last step, unless the last few stand far from the many before them."""
-    gaps = np.diff(steps)
-    for count in range(min(_STRAYS, len(steps) // 4), 0, -1):
-        if gaps[-count] > max(far, 2 * gaps[:-count].max(initial=0) if count == _STRAYS else 0):
-            return int(steps[-count - 1])
-    return int(steps[-1])
-
-
-def _check_span(series: _Series, steps: Ints) -> None:
+def _check_span(series: Rows, steps: Ints) -> None:
     if steps[-1] - steps[0] > MAX_SPAN:
         odd = np.abs(steps - np.median(steps)).argmax()
         raise InputError(
@@ -148,61 +124,60 @@ def _check_span(series: _Series, steps: Ints) -> None:
         )
 
 
-def _on_grid(series: _Series, calendar: Calendar, latest: int) -> dict[str, np.ndarray]:
-    steps = calendar.steps(series.dates)
-    grid = np.arange(steps[0], max(latest, steps[-1]) + 1)
-    flagged, lifted = flag_slips(series.prices)
-    series.counts["slips"] = int((flagged & ~lifted).sum())
-    series.counts["ahead"] = int(steps[-1] > latest)
-    prices, rows, status = np.full(len(grid), np.nan), np.full(len(grid), -1), np.zeros(len(grid), dtype=int)
-    at = steps - steps[0]
-    prices[at], rows[at], status[at] = series.prices, series.rows, 1 + flagged.astype(int) + lifted
-    return {
-        "unique_id": np.full(len(grid), series.name, dtype=object),
-        "ds": calendar.dates(grid).astype("datetime64[us]"),
-        "y": prices,
-        "status": np.array(["gap", "ok", "slip", "lifted"], dtype=object)[status],
-        "calendar": np.full(len(grid), calendar.code, dtype=object),
-        "row": rows,
-    }
+def _judged(series: Rows, calendar: Calendar, steps: Ints, survey: Survey) -> tuple[_Grid, list[Doubt]]:
+    prices, statuses, doubts = series.prices, np.ones(len(steps), dtype=np.int8), []
+    if prices.min() <= 0 or np.abs(np.log(prices[1:] / prices[:-1])).max(initial=0) > LEAST_MOVE:
+        pause = max(3, round(calendar.per_year / 12))  # a month, or more than a report or two gone missing
+        shared = survey.moves.beside(series.name, series.dates)
+        verdicts, before, prices = judge(prices, steps, is_confirmed(series, survey.confirmed), shared, pause)
+        statuses[verdicts == DOUBTED], statuses[verdicts == LIFTED] = 2, 3
+        series.counts["slips"] = int((verdicts == DOUBTED).sum())
+        doubts = doubts_of(series, verdicts, before, calendar.dates(np.array([survey.latest[calendar]]))[0])
+    length = max(survey.latest[calendar], steps[-1]) + 1 - steps[0]
+    return _Grid(series, calendar, steps, int(length), prices, statuses), doubts
 
 
-def _quality(series: _Series, calendar: Calendar, piece: dict[str, np.ndarray], max_behind: int) -> dict[str, object]:
-    usable = np.flatnonzero(piece["status"] == "ok")
-    behind = len(piece["status"]) - 1 - int(usable[-1])
+def _quality(grid: _Grid, doubts: list[Doubt], survey: Survey, max_behind: int) -> dict[str, object]:
+    series, usable = grid.series, np.flatnonzero(grid.statuses == 1)
+    first, last = grid.steps[usable[0]], grid.steps[usable[-1]]
+    behind = int(grid.steps[0] + grid.length - 1 - last)
     notes = [f"{text}: {series.counts[key]}" for key, text in _FINDINGS.items() if series.counts[key]]
-    strays = series.strays or (series.dates.astype(str).tolist() if series.counts["ahead"] else [])
-    if strays:
-        notes.append(f"dates far from all the rest set aside: {', '.join(strays)}")
+    first_ds, last_ds = grid.calendar.dates(np.array([first, last]))
     return {
         "unique_id": series.name,
-        "calendar": calendar.code,
-        "first_ds": piece["ds"][usable[0]],
-        "last_ds": piece["ds"][usable[-1]],
+        "calendar": grid.calendar.code,
+        "first_ds": first_ds,
+        "last_ds": last_ds,
         "points": len(usable),
-        "gaps": int((piece["status"][: usable[-1]] == "gap").sum()),
+        "gaps": int(last - grid.steps[0] - usable[-1]),
         **{key: series.counts[key] for key in _FINDINGS},
-        "stray_dates": ", ".join(strays),
+        "stray_dates": ", ".join(str(doubt.ds) for doubt in doubts if doubt.kind in ("stray", "ahead")),
         "behind": behind,
-        "left_out": behind > max_behind or bool(series.counts["ahead"]),
-        "note": "; ".join(notes),
+        "left_out": behind > max_behind or last > survey.latest[grid.calendar],
+        "note": "; ".join(notes + price_notes(doubts)),
+        "forecast_note": forecast_note(doubts),
+        "calendar_since": survey.calendar_since.get(series.name, np.datetime64("NaT", "D")),
     }
 
 
-def _warn(quality: pd.DataFrame, max_behind: int) -> None:
-    strays = quality[quality["stray_dates"] != ""]
-    if len(strays):
-        warnings.warn(
-            f"Set aside dates far from all the rest ({listed(strays['stray_dates'].unique())}) in "
-            f"{listed(strays['unique_id'])}. Correct the year if it is mistyped.",
-            StaplecastWarning,
-            stacklevel=2,
-        )
-    stale = quality[quality["behind"] > max_behind]
-    if len(stale):
-        warnings.warn(
-            f"Left out {len(stale):,} series more than {max_behind} steps behind the latest date: "
-            f"{listed(stale['unique_id'], most=20)}. Raise --max-behind to forecast them anyway.",
-            StaplecastWarning,
-            stacklevel=2,
-        )
+def _clean_table(grids: list[_Grid], prices: pd.DataFrame) -> pd.DataFrame:
+    ends = np.cumsum([0] + [grid.length for grid in grids])
+    y, dates = np.full(ends[-1], np.nan), np.empty(ends[-1], dtype="datetime64[us]")
+    statuses, positions = np.zeros(ends[-1], dtype=np.int8), np.full(ends[-1], -1)
+    longest: dict[Calendar, np.ndarray] = {}  # a calendar's series all end on one date, so they share their dates
+    for grid, start, end in zip(grids, ends[:-1], ends[1:], strict=True):
+        if len(longest.get(grid.calendar, ())) < grid.length:
+            longest[grid.calendar] = grid.calendar.dates(grid.steps[0] + np.arange(grid.length)).astype(dates.dtype)
+        dates[start:end], at = longest[grid.calendar][-grid.length :], start + grid.steps - grid.steps[0]
+        y[at], statuses[at], positions[at] = grid.prices, grid.statuses, grid.series.positions
+    owners = np.repeat(np.arange(len(grids)), np.diff(ends))
+    columns = {
+        "unique_id": pd.array([grid.series.name for grid in grids], dtype="str").take(owners),
+        "ds": dates,
+        "y": y,
+        "status": _STATUSES.take(statuses),
+        "calendar": pd.array([grid.calendar.code for grid in grids], dtype="str").take(owners),
+    }
+    for name in prices.columns.drop(["unique_id", "ds", "y"]):
+        columns[f"driver:{name}" if name in columns else name] = np.append(prices[name].to_numpy(), np.nan)[positions]
+    return pd.DataFrame(columns, copy=False)

@@ -5,6 +5,7 @@ import pytest
 
 from staplecast.core.feeds.batch import Failure
 from staplecast.core.pipeline.alerts import find_alerts, in_brief
+from staplecast.core.prices.doubts import doubts_table
 
 from .runs import market, run_in
 
@@ -14,7 +15,7 @@ def alerts_on(folder, today, calendar="daily:1111100", last="2025-03-06", chance
     run.failures += failures
     quality = pd.DataFrame({"unique_id": ["Rice"], "calendar": calendar, "last_ds": pd.Timestamp(last)})
     summary = pd.DataFrame({"spike_chance": chances, "spike_threshold": 0.1, "ds": pd.Timestamp("2025-03-20")})
-    return find_alerts(run, summary.assign(unique_id=summary.index.astype(str)), quality)
+    return find_alerts(run, summary.assign(unique_id=summary.index.astype(str)), quality, doubts_table())
 
 
 @pytest.mark.parametrize(

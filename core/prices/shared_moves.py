@@ -1,0 +1,89 @@
+"""The moves that many series made together. A leap that its relatives share is no typing slip."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Dates, Floats, Ints
+from .outliers import LEAST_MOVE, SHARED
+from .rows import Rows
+
+_WITNESSES = 3  # relatives that vouch for a leap, however many others there are; of fewer than six, half do
+
+
+@dataclass(frozen=True)
+class _Moves:
+    """Keys are twice the day's number, plus one for a fall."""
+
+    keys: Ints
+    sizes: Floats
+
+    def on(self, keys: Ints) -> Floats:
+        """For sorted, distinct keys. Zero where there was no move."""
+        if not len(self.keys):
+            return np.zeros(keys.shape)
+        at = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
+        return np.where(self.keys[at] == keys, self.sizes[at], 0.0)
+
+
+@dataclass(frozen=True)
+class SharedMoves:
+    by_relatives: dict[str, _Moves]
+    """By the name of each series. A family shares one value."""
+    by_most: _Moves
+    """What most series of the whole table did, as in a devaluation."""
+
+    def beside(self, name: str, dates: Dates) -> Floats:
+        """The rise and the fall that a series' relatives made on each of these dates, as two columns."""
+        keys = 2 * dates.view(np.int64)[:, None] + np.arange(2)
+        return np.maximum(self.by_relatives[name].on(keys), self.by_most.on(keys))
+
+
+@dataclass
+class MoveCollector:
+    """Keeps, of each series, only its first day and the few moves that are large enough to vouch for a leap."""
+
+    members: dict[str, tuple[int, _Moves]] = field(default_factory=dict)
+
+    def add(self, series: Rows) -> None:
+        days = series.dates.view(np.int64)
+        self.members[series.name] = int(days[0]), _large_moves(days, series.prices)
+
+    def shared(self, commodities: Mapping[str, str]) -> SharedMoves:
+        families = defaultdict(list)
+        for name in self.members:
+            families[_family(commodities.get(name, name))].append(name)
+        by_relatives: dict[str, _Moves] = {}
+        for names in families.values():
+            by_relatives |= dict.fromkeys(names, _shared([self.members[name] for name in names], related=True))
+        return SharedMoves(by_relatives, _shared(list(self.members.values()), related=False))
+
+
+def _family(commodity: str) -> str:
+    """Relatives' commodities begin with the same word, as 'Cabai Merah' and 'Cabai Rawit' do."""
+    word = re.search(r"[^\W\d_]+", commodity)
+    return word.group().casefold() if word else commodity
+
+
+def _large_moves(days: Ints, prices: Floats) -> _Moves:
+    """From the median of the three prices before: a leap then shows for two days, and the end of a slip not at all."""
+    padded = np.concatenate([prices[:1], prices[:1], prices[:1], prices])
+    a, b, c = padded[:-3], padded[1:-2], padded[2:-1]
+    level = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))
+    moves = np.log(np.divide(prices, level, out=np.ones(len(prices)), where=(prices > 0) & (level > 0)))
+    large = np.abs(moves) > SHARED * LEAST_MOVE
+    return _Moves((2 * days[large] + (moves[large] < 0)).astype(np.int32), np.abs(moves[large]).astype(np.float32))
+
+
+def _shared(members: list[tuple[int, _Moves]], *, related: bool) -> _Moves:
+    """For each day and direction, the move that one series and enough of the others then begun all reached."""
+    keys, sizes = (np.concatenate([getattr(moves, part) for _, moves in members]) for part in ("keys", "sizes"))
+    order = np.lexsort((-sizes, keys))
+    distinct, starts, counts = np.unique(keys[order], return_index=True, return_counts=True)
+    others = np.searchsorted(np.sort([first for first, _ in members]), distinct // 2, side="right") - 1
+    needed = np.clip((others + 1) // 2, 1, _WITNESSES) if related else np.maximum(others // 2 + 1, 2)
+    enough = counts > needed
+    return _Moves(distinct[enough], sizes[order[(starts + needed)[enough]]])
