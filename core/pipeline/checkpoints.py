@@ -10,6 +10,7 @@ import pandas as pd
 from ..errors import InputError
 from ..prices.doubts import warn_of_news, with_cautions
 from ..results import Tuned
+from ..store.confirmations import confirmed_prices
 from ..store.files import read_table, save_table, write_whole
 from ..store.links import discard_if_overwritten, link_or_copy
 from ..store.published import RESULT_TABLES, Record, table_file
@@ -74,7 +75,7 @@ def ingest(run: Run) -> Path:
 def normalize(run: Run, prices: Path) -> Tables:
     table = read_table(prices)
     try:
-        normalized = stages.normalize(table, run.settings.forecast)
+        normalized = stages.normalize(table, run.settings.forecast, confirmed_prices(run.workspace))
     except InputError as error:
         remedy = "If a price is at fault, it is in the history now: use `staplecast correct` or `staplecast undo`."
         raise InputError(f"{error} {remedy}") from None

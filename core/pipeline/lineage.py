@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..feeds.files import files_at
 from ..settings.forecast import ForecastSettings
+from ..store.confirmations import confirmed_prices
 from ..store.files import date_span, digest, file_digest
 from ..store.history import cells_file, read_journal, renames, standing
 from ..store.published import Record, table_file
@@ -24,15 +25,16 @@ def deciding(settings: ForecastSettings) -> dict[str, Any]:
     return settings.model_dump(mode="json", exclude={"n_jobs", "cluster"})
 
 
-def inputs_key(prices: Path, settings: ForecastSettings) -> str:
+def inputs_key(run: Run, prices: Path) -> str:
+    settings = run.settings.forecast
     paths = [path for path in settings.driver_files if path.exists() or "*" in path.name]  # the reader reports others
     drivers = [file_digest(file) for path in paths for file in sorted(files_at(path))]
-    return digest(file_digest(prices), drivers, deciding(settings), _program())
+    return digest(file_digest(prices), confirmed_prices(run.workspace), drivers, deciding(settings), _program())
 
 
 def run_name(run: Run, prices: Path) -> str:
     """Runs with one name give the same numbers, so each reuses the stages that another has finished."""
-    key, record = inputs_key(prices, run.settings.forecast), Record.load(run.workspace)
+    key, record = inputs_key(run, prices), Record.load(run.workspace)
     if run.refresh and record and record.inputs == key:
         return record.run
     if parent := parent_of(run):

@@ -59,7 +59,7 @@ def _record(run: Run, folder: Path) -> Record:
     settings = run.settings.forecast
     return Record(
         run=folder.name,
-        inputs=inputs_key(run_file(folder, "prices"), settings),
+        inputs=inputs_key(run, run_file(folder, "prices")),
         tuning=tuning_key(settings),
         change=len(read_journal(run.workspace)),
         version=version("staplecast"),

@@ -11,7 +11,7 @@ from ..errors import InputError
 from .calendars import Calendar
 from .doubts import Doubt, doubts_of, doubts_table, forecast_note, price_notes, set_aside
 from .outliers import DOUBTED, LEAST_MOVE, LIFTED, judge
-from .rows import Rows, split
+from .rows import SeriesRows, split
 from .stray_dates import early_strays
 from .survey import Survey, is_confirmed, survey_of
 
@@ -52,7 +52,7 @@ class Cleaned(NamedTuple):
 class _Grid(NamedTuple):
     """A series' usable rows, and their places among the steps from its first to its calendar's latest."""
 
-    series: Rows
+    series: SeriesRows
     calendar: Calendar
     steps: Ints
     length: int
@@ -80,7 +80,7 @@ def require_series(quality: pd.DataFrame) -> None:
         raise InputError("No series has a recent price that can be used. Raise --max-behind, or check the last rows.")
 
 
-def _cleaned(prices: pd.DataFrame, every: Iterable[Rows], survey: Survey, max_behind: int) -> Cleaned:
+def _cleaned(prices: pd.DataFrame, every: Iterable[SeriesRows], survey: Survey, max_behind: int) -> Cleaned:
     grids, findings, doubts = [], [], []
     for series in every:
         calendar = survey.calendars[series.name]
@@ -94,7 +94,7 @@ def _cleaned(prices: pd.DataFrame, every: Iterable[Rows], survey: Survey, max_be
     return Cleaned(_clean_table(grids, prices), quality, doubts_table(doubts))
 
 
-def _placed(series: Rows, calendar: Calendar, latest: int) -> tuple[Ints, list[Doubt]]:
+def _placed(series: SeriesRows, calendar: Calendar, latest: int) -> tuple[Ints, list[Doubt]]:
     """Leave the series one price a step, and none on a stray date unless it has no other."""
     if calendar.daily and calendar.season < 7:
         is_open = calendar.is_open(series.dates)
@@ -115,7 +115,7 @@ def _placed(series: Rows, calendar: Calendar, latest: int) -> tuple[Ints, list[D
     return steps[kept], strays
 
 
-def _check_span(series: Rows, steps: Ints) -> None:
+def _check_span(series: SeriesRows, steps: Ints) -> None:
     if steps[-1] - steps[0] > MAX_SPAN:
         odd = np.abs(steps - np.median(steps)).argmax()
         raise InputError(
@@ -124,7 +124,7 @@ def _check_span(series: Rows, steps: Ints) -> None:
         )
 
 
-def _judged(series: Rows, calendar: Calendar, steps: Ints, survey: Survey) -> tuple[_Grid, list[Doubt]]:
+def _judged(series: SeriesRows, calendar: Calendar, steps: Ints, survey: Survey) -> tuple[_Grid, list[Doubt]]:
     prices, statuses, doubts = series.prices, np.ones(len(steps), dtype=np.int8), []
     if prices.min() <= 0 or np.abs(np.log(prices[1:] / prices[:-1])).max(initial=0) > LEAST_MOVE:
         pause = max(3, round(calendar.per_year / 12))  # a month, or more than a report or two gone missing

@@ -11,7 +11,7 @@ from ..arrays import Ints
 from ..errors import InputError, StaplecastWarning
 from ..text import listed
 from .outliers import DOUBTED, GOOD, LEAP, LIFTED, NEW_UNIT
-from .rows import Rows
+from .rows import SeriesRows
 
 KINDS = ("doubt", "ahead", "slip", "leap", "unit", "stray")
 """In order of urgency."""
@@ -48,7 +48,7 @@ def doubts_table(doubts: list[Doubt] | None = None) -> pd.DataFrame:
     return pd.DataFrame(doubts or [], columns=Doubt._fields).astype(dict(zip(Doubt._fields, types, strict=True)))
 
 
-def doubts_of(series: Rows, verdicts: Ints, before: Ints, latest: np.datetime64) -> list[Doubt]:
+def doubts_of(series: SeriesRows, verdicts: Ints, before: Ints, latest: np.datetime64) -> list[Doubt]:
     """From what `judge` found."""
     kinds = {DOUBTED: "slip", LIFTED: "leap", LEAP: "leap", NEW_UNIT: "unit"}
     last_good, doubts = np.flatnonzero(verdicts != DOUBTED)[-1], []
@@ -86,7 +86,7 @@ def nothing_to_confirm(doubts: pd.DataFrame, series: str, day: pd.Timestamp | No
     return InputError(f"{series!r} has no {f'doubted price on {day.date()}' if day else 'open doubt'}. {remedy}")
 
 
-def set_aside(series: Rows, start: int, end: int, latest: np.datetime64) -> list[Doubt]:
+def set_aside(series: SeriesRows, start: int, end: int, latest: np.datetime64) -> list[Doubt]:
     """The rows before `start` and from `end` on."""
     name, never, good = series.name, np.datetime64("NaT", "D"), series.prices[end - 1] if end else math.nan
     rows = list(zip(series.dates, series.prices, strict=True))

@@ -13,7 +13,7 @@ from .table import series_order
 
 
 @dataclass
-class Rows:
+class SeriesRows:
     """In order of date. Cleaning drops some, and counts why."""
 
     name: str
@@ -33,12 +33,12 @@ class Rows:
             self.keep(np.append(~repeated, True))
 
 
-def split(prices: pd.DataFrame) -> Iterator[Rows]:
+def split(prices: pd.DataFrame) -> Iterator[SeriesRows]:
     """The series of a checked table by name, with one price a date and no placeholder zeros."""
     order, names, bounds = series_order(prices)
     dates, values = prices["ds"].to_numpy()[order].astype("datetime64[D]"), prices["y"].to_numpy()[order]
     for name, start, end in zip(names, bounds[:-1], bounds[1:], strict=True):
-        series = Rows(name, order[start:end], dates[start:end], values[start:end])
+        series = SeriesRows(name, order[start:end], dates[start:end], values[start:end])
         if not series.prices.all():
             zeros = placeholder_zeros(series.prices)
             series.counts["zeros"] = int(zeros.sum())

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Dates, Floats, Ints
 from .outliers import LEAST_MOVE, SHARED
-from .rows import Rows
+from .rows import SeriesRows
 
 _WITNESSES = 3  # relatives that vouch for a leap, however many others there are; of fewer than six, half do
 
@@ -48,7 +48,7 @@ class MoveCollector:
 
     members: dict[str, tuple[int, _Moves]] = field(default_factory=dict)
 
-    def add(self, series: Rows) -> None:
+    def add(self, series: SeriesRows) -> None:
         days = series.dates.view(np.int64)
         self.members[series.name] = int(days[0]), _large_moves(days, series.prices)
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ..arrays import Bools, Dates
 from ..errors import InputError
 from .calendars import Calendar, Daily, Monthly, settled_calendar
-from .rows import Rows, split
+from .rows import SeriesRows, split
 from .shared_moves import MoveCollector, SharedMoves
 from .stray_dates import Ending, latest_step
 
@@ -41,7 +41,7 @@ def survey(
     return survey_of((series for batch in batches for series in split(batch)), confirmed, described)
 
 
-def survey_of(every: Iterable[Rows], confirmed: pd.DataFrame | None, described: pd.DataFrame | None) -> Survey:
+def survey_of(every: Iterable[SeriesRows], confirmed: pd.DataFrame | None, described: pd.DataFrame | None) -> Survey:
     vouched, moves = _by_series(confirmed), MoveCollector()
     detected: dict[str, Calendar | None] = {}
     endings, since = {}, {}
@@ -61,7 +61,7 @@ def survey_of(every: Iterable[Rows], confirmed: pd.DataFrame | None, described: 
     return Survey(calendars, since, _latest_steps(calendars, endings), moves.shared(commodities), vouched)
 
 
-def is_confirmed(series: Rows, confirmed: Confirmed) -> Bools:
+def is_confirmed(series: SeriesRows, confirmed: Confirmed) -> Bools:
     """A confirmation is of one value on one date. It lapses when that price is revised."""
     found = np.zeros(len(series.dates), dtype=bool)
     for day, price in confirmed.get(series.name, ()):

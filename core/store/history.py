@@ -28,7 +28,7 @@ JOURNAL = f"{CHANGES}/journal.json"
 
 @dataclass(frozen=True)
 class Change:
-    kind: Literal["import", "correct", "rename", "drop", "undo", "remove", "lift", "keep"]
+    kind: Literal["import", "correct", "rename", "drop", "undo", "remove", "lift", "keep", "confirm"]
     what: str
     """In words."""
     series: str | None = None
@@ -36,6 +36,8 @@ class Change:
     new_name: str | None = None
     undoes: int | None = None
     at: str = ""
+    prices: dict[str, float] | None = None
+    """Those confirmed, by date."""
 
 
 def now() -> datetime:

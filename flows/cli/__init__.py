@@ -22,6 +22,7 @@ COMMANDS: dict[str, str] = {
     "serve": "serve",
     "report": "report",
     "correct": "history",
+    "confirm": "history",
     "retract": "history",
     "rename": "history",
     "drop": "history",

@@ -1,4 +1,4 @@
-"""`staplecast correct`, `retract`, `rename`, `drop` and `undo`: edits to a workspace's history."""
+"""`staplecast correct`, `confirm`, `retract`, `rename`, `drop` and `undo`: edits to a workspace's history."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
@@ -36,6 +36,22 @@ def correct(
             return edits.lift(workspace, series, day)
         value = None if price is None else typed.read_price(workspace, series, day, price)
         return edits.correct(workspace, series, day, value)
+
+    _edit(options, edit)
+
+
+@with_options(workspace_flags)
+def confirm(
+    options: Options,
+    series: Series,
+    date: Annotated[str | None, typer.Argument(help="The price's date. By default, all that is still open.")] = None,
+) -> None:
+    """Say that a doubted or held-back price is right, so that forecasts follow it."""
+    from staplecast.core.store import confirmations, typed
+
+    def edit(workspace: "Workspace") -> str:
+        day = None if date is None else typed.read_day(workspace, series, date, options.load().read.dayfirst)
+        return confirmations.confirm(workspace, series, day)
 
     _edit(options, edit)
 

@@ -10,7 +10,7 @@ def plain_reports():
 
     def write_reports(folder, published, lang):
         for name in REPORTS:
-            (folder / name).write_text(published.results.forecasts.to_csv())
+            (folder / name).write_text(published.table("forecasts").to_csv())
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(publish, "write_reports", write_reports)
