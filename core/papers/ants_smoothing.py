@@ -17,7 +17,8 @@ from ..search.problem import Problem
 from ..search.runner import run_search
 from ..search.space import Choice, Space
 from .findings import Findings, Plot, Table
-from .preset import Count, PaperSettings, Preset, Several, require
+from .preset import Preset, require
+from .settings import Count, PaperSettings, Several
 
 ERRORS = ("printed", "corrected")
 FLAWS = [

@@ -21,7 +21,8 @@ from ..search.space import Choice, Space
 from ..settings.forecast import MAX_HORIZON
 from .box_jenkins import diagnosed, findings_of, in_units, training_size
 from .findings import Findings, Plot, Table
-from .preset import Count, PaperSettings, Preset, Several, TwoParts
+from .preset import Preset
+from .settings import Count, PaperSettings, Several, TwoParts
 
 ERRORS = "Errors one step ahead"
 FORECAST = "Forecast of the best model"

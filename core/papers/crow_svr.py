@@ -20,13 +20,16 @@ from ..search.problem import Problem
 from ..search.runner import run_search
 from ..search.space import Integer, Real, Space
 from .findings import Findings, Plot, Table
-from .preset import Count, PaperSettings, Preset, ThreeParts, Unsuited, require, split_at
+from .preset import Preset, Unsuited, require, split_at
+from .settings import Count, PaperSettings, ThreeParts
 
 Fold = tuple[Ints, Ints]
 """The windows to train on, and those to forecast."""
 
-UNTUNED = np.array([0.5, 0.01, 0.01, 0.00025, 0.00009, 75])
-MOST_VALUES = 6000
+UNTUNED = np.array(
+    [0.5, 0.01, 0.01, 0.00025, 0.00009, 75]
+)  # the paper's values before any search, in the order of its space
+MOST_VALUES = 6000  # a kernel matrix then takes 144 MB, for each worker
 ERRORS = "Errors on the held-out windows"
 FLAWS = [
     "The published range of C, up to 0.0002, is too small for the model to follow a price. Compare its MAPE with "
@@ -73,7 +76,7 @@ class Windows:
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _Split:
     """Trains on some windows and forecasts others, with their distances computed once for all candidates."""
 
     windows: Windows
@@ -81,7 +84,7 @@ class _Trial:
     distances: Floats
 
     @classmethod
-    def of(cls, windows: Windows, seen: Ints, unseen: Ints) -> "_Trial":
+    def of(cls, windows: Windows, seen: Ints, unseen: Ints) -> "_Split":
         distances = squared_distances(windows.inputs[np.append(seen, unseen)], windows.inputs[seen])
         return cls(windows, windows.targets[seen], distances)
 
@@ -104,10 +107,10 @@ def problem(windows: Windows, settings: CrowSettings) -> Problem:
         Real("C", 5e-5, settings.largest_c),
         Integer("iterations", 25, 250),
     )
-    trial, truth = _Trial.of(windows, *windows.searched), windows.truth[windows.searched[1]]
+    split, truth = _Split.of(windows, *windows.searched), windows.truth[windows.searched[1]]
 
     def losses(candidates: Floats) -> Floats:
-        return np.array([mape(truth, trial.forecast(row)) for row in candidates])
+        return np.array([mape(truth, split.forecast(row)) for row in candidates])
 
     return Problem(space, losses, settings.flock * (settings.iterations + 1), costly=True)
 
@@ -121,7 +124,7 @@ def study(prices: pd.Series, settings: CrowSettings) -> Findings:
     fewest_windows = round(2 / min(settings.split)) if settings.split else settings.folds
     require(prices, settings.lags + fewest_windows, nonzero=True)
     if len(prices) > MOST_VALUES:
-        raise Unsuited(f"has over {MOST_VALUES:,} values, too many for one kernel matrix. Shorten it with --start.")
+        raise Unsuited(f"has over {MOST_VALUES:,} values, too many for one kernel matrix. Give it a later start.")
     windows = Windows(prices.to_numpy(), settings)
     task = problem(windows, settings)
     outcome = run_search(task, published_search(settings), seed=settings.seed, n_jobs=settings.n_jobs)
@@ -148,7 +151,7 @@ def _held_out(windows: Windows, models: dict[str, Floats], n_jobs: int) -> dict[
     """Each window's forecast from the fold that holds it out; NaN if none does."""
 
     def forecast(fold: Fold) -> list[Floats]:
-        return list(map(_Trial.of(windows, *fold).forecast, models.values()))
+        return list(map(_Split.of(windows, *fold).forecast, models.values()))
 
     forecasts = np.full((len(models), len(windows.truth)), np.nan)
     for (_, unseen), values in zip(windows.scored, fan_out(forecast, windows.scored, n_jobs), strict=True):
@@ -161,7 +164,9 @@ def _with_mean(findings: Findings) -> Findings:
     if len(errors.frame) == 1:
         return findings
     mean = pd.DataFrame([{"series": "Mean", **errors.frame.mean(numeric_only=True)}])
-    return replace(findings, tables=[parameters, replace(errors, frame=pd.concat([errors.frame, mean]))])
+    return replace(
+        findings, tables=[parameters, replace(errors, frame=pd.concat([errors.frame, mean], ignore_index=True))]
+    )
 
 
 PRESET = Preset(

@@ -22,10 +22,12 @@ from ..search.problem import Problem
 from ..search.runner import run_search
 from ..search.space import Real, Space
 from .findings import Findings, Plot, Table
-from .preset import Count, PaperSettings, Preset, Several, ThreeParts, Unsuited, require, split_at
+from .preset import Preset, Unsuited, require, split_at
+from .settings import Count, PaperSettings, Several, ThreeParts
 
 log = logging.getLogger(__name__)
 
+# As published: each gene's largest size, children for each parent, and the two ranges of first step sizes.
 LIMIT = 2.0
 PRESSURE = 7
 FIRST_STEPS = ((0.1, 0.3), (0.01, 0.2))
@@ -109,7 +111,7 @@ def study(prices: pd.Series, settings: EvolutionSettings) -> Findings:
     if (shortest := min(len(training), len(validation), len(test))) <= most:
         raise Unsuited(
             f"leaves {shortest} values in its shortest part, too few for {most} lags. "
-            "Give it a longer range, another --split, or fewer lags with --set lags=2,3."
+            "Give it a longer range, another split, or fewer lags (the setting lags, such as 2,3)."
         )
     runs = _run_grid(training, validation, settings)
     cell, winner = min(((cell, run) for cell in runs for run in runs[cell]), key=lambda pair: pair[1].selection)

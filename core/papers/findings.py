@@ -24,8 +24,8 @@ class Plot:
     lines: Mapping[str, pd.Series]
     """Each is drawn against its index."""
     bars: bool = False
-    limit: float | None = None
-    """Dashed lines at plus and minus this, such as an autocorrelation's bounds."""
+    limits: pd.Series | None = None
+    """An autocorrelation's 95% limits by lag, drawn above and below zero."""
 
 
 @dataclass(frozen=True)

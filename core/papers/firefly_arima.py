@@ -18,13 +18,15 @@ from ..search.runner import run_search
 from ..search.space import Integer, Space
 from .box_jenkins import diagnosed, findings_of, in_units, training_size
 from .findings import Findings, Plot, Table
-from .preset import Count, PaperSettings, Preset, TwoParts, require
+from .preset import Preset, require
+from .settings import Count, PaperSettings, TwoParts
 
 COMPARISON = "Models compared"
 _SHRINK = 0.97  # the paper only says that alpha shrinks
 FLAWS = [
     "AIC cannot compare orders with different d: each is the likelihood of a different series.",
-    "The RMSE is of the values that the model was fitted on. Try --split 80,20 for an error on unseen ones.",
+    "The RMSE is of the values that the model was fitted on. For an error on unseen ones, split them: "
+    "--split 80,20, or split=(80, 20) in Python.",
     "With the published constants a firefly seldom leaves its order, so the search is close to random draws, and "
     "its answer depends on the seed.",
     "Roots on the unit circle, and AR and MA terms that cancel, are accepted. They lower the AIC and forecast badly.",

@@ -1,4 +1,4 @@
-"""A preset's findings as text, and as files."""
+"""A preset's findings as text, as HTML and as files."""
 
 import csv
 import html
@@ -7,12 +7,14 @@ import textwrap
 from pathlib import Path
 
 import pandas as pd
-import plotly.graph_objects as go
 
+from ..errors import InputError
 from ..text import printable, spreadsheet_safe
-from .findings import Findings, Plot, Table
+from .charts import figure
+from .findings import Findings, Table
 
-_WIDTH = 110
+_WIDTH = 110  # columns of a terminal
+_FLAWS = "Flaws of the published procedure"
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{title}</title></head>
@@ -27,8 +29,24 @@ def as_text(source: str, findings: Findings) -> str:
     blocks = [textwrap.fill(source, _WIDTH), *map(_table_text, findings.tables)]
     if findings.flaws:
         lines = [textwrap.fill(flaw, _WIDTH, initial_indent="- ", subsequent_indent="  ") for flaw in findings.flaws]
-        blocks.append("\n".join(["Flaws of the published procedure", *lines]))
+        blocks.append("\n".join([_FLAWS, *lines]))
     return "\n\n".join(blocks)
+
+
+def as_html(source: str, findings: Findings) -> str:
+    blocks = [f"<p><b>{html.escape(source)}</b></p>"]
+    for title, cells in map(_as_shown, findings.tables):
+        blocks.append(f"<p><b>{html.escape(title)}</b></p>{cells.to_html(index=False, border=0)}")
+    if findings.flaws:
+        items = "".join(f"<li>{html.escape(flaw)}</li>" for flaw in findings.flaws)
+        blocks.append(f"<p><b>{_FLAWS}</b></p><ul>{items}</ul>")
+    return "\n".join(blocks)
+
+
+def check_folder(folder: Path | None) -> None:
+    """Before the work, so that none is lost."""
+    if folder and any(path.is_file() for path in (folder, *folder.parents)):
+        raise InputError(f"--save needs a folder, and a file stands in the way of {folder}. Choose another path.")
 
 
 def save(source: str, findings: Findings, folder: Path) -> list[Path]:
@@ -40,7 +58,7 @@ def save(source: str, findings: Findings, folder: Path) -> list[Path]:
     }
     if findings.plots:
         plots = [
-            _figure(plot).to_html(full_html=False, include_plotlyjs=i == 0, config={"displaylogo": False})
+            figure(plot).to_html(full_html=False, include_plotlyjs=i == 0, config={"displaylogo": False})
             for i, plot in enumerate(findings.plots)
         ]
         files["plots.html"] = _PAGE.format(title=html.escape(source), plots="\n".join(plots))
@@ -50,6 +68,13 @@ def save(source: str, findings: Findings, folder: Path) -> list[Path]:
 
 
 def _table_text(table: Table) -> str:
+    title, cells = _as_shown(table)
+    return f"{title}\n{cells.to_string(index=False) if len(cells) else 'None.'}"
+
+
+def _as_shown(table: Table) -> tuple[str, pd.DataFrame]:
+    """The cells as text. A sole series is named in the title."""
+
     def cell(value: object) -> str:
         if isinstance(value, float):
             return f"{value:.4g}" if table.decimals is None else f"{value:.{table.decimals}f}"
@@ -58,24 +83,9 @@ def _table_text(table: Table) -> str:
     frame, title = table.frame, table.title
     if "series" in frame and frame["series"].nunique() == 1:
         frame, title = frame.drop(columns="series"), f"{title} ({cell(frame['series'].iloc[0])})"
-    cells = frame.astype(object).map(cell, na_action="ignore").fillna("")
-    return f"{title}\n{cells.to_string(index=False) if len(cells) else 'None.'}"
+    return title, frame.astype(object).map(cell, na_action="ignore").fillna("")
 
 
 def _table_csv(table: Table) -> str:
     names = {"series": table.frame["series"].map(spreadsheet_safe)} if "series" in table.frame else {}
     return str(table.frame.assign(**names).to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC))
-
-
-def _figure(plot: Plot) -> go.Figure:
-    trace = go.Bar if plot.bars else go.Scatter
-    figure = go.Figure([trace(x=line.index, y=line.to_numpy(), name=name) for name, line in plot.lines.items()])
-    for level in () if plot.limit is None else (-plot.limit, plot.limit):
-        figure.add_hline(level, line_dash="dash", line_width=1)
-    return figure.update_layout(
-        title=html.escape(plot.title, quote=False),
-        xaxis_title=plot.x_label,
-        yaxis_title=plot.y_label,
-        template="plotly_white",
-        height=400,
-    )

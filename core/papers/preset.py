@@ -1,52 +1,25 @@
 """What every paper's preset is made of, and how one runs over a table of prices."""
 
 import logging
-import math
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Generic, TypeVar
+from os import PathLike
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
-from pydantic import BeforeValidator, Field
 
 from ..errors import InputError, StaplecastWarning
-from ..settings.section import Section
+from ..prices.reading import read_prices
+from ..prices.table import checked_prices
 from .findings import Findings, combined
+from .settings import PaperSettings, Spelling, as_keyword
 
 log = logging.getLogger(__name__)
 
 
-def _from_commas(value: object) -> object:
-    return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
-
-
-def _fractions(parts: int, given: Any) -> tuple[float, ...]:
-    shares = [float(share) for share in (given.split(",") if isinstance(given, str) else given)]
-    if len(shares) != parts:
-        raise ValueError(f"this paper splits a series in {parts}, so give {parts} shares")
-    if not all(0 < share < math.inf for share in shares):
-        raise ValueError("give each part a positive share")
-    return tuple(share / sum(shares) for share in shares)
-
-
-Item = TypeVar("Item")
-Several = Annotated[tuple[Item, ...], BeforeValidator(_from_commas), Field(min_length=1)]
-"""A setting with one or more values, which the command line gives as `2,3,4`."""
-Count = Annotated[int, Field(gt=0)]
-TwoParts = Annotated[tuple[float, float], BeforeValidator(lambda given: _fractions(2, given))]
-ThreeParts = Annotated[tuple[float, float, float], BeforeValidator(lambda given: _fractions(3, given))]
-"""A split, as fractions or in any other proportion: `0.6,0.2,0.2` or `48,12,12`."""
-
-
-class PaperSettings(Section):
-    """Each preset adds the paper's settings, with the published values as defaults. `--split` sets `split`."""
-
-    seed: int = Field(default=0, ge=0)
-    n_jobs: int = 1
-
-
+Prices: TypeAlias = pd.DataFrame | pd.Series | str | PathLike[str]
 Settings = TypeVar("Settings", bound=PaperSettings)
 
 
@@ -64,26 +37,47 @@ class Preset(Generic[Settings]):
     summarise: Callable[[Findings], Findings] = lambda findings: findings
     """Adds what spans the series, such as a mean."""
 
-    def checked(self, values: Mapping[str, Any]) -> Settings:
-        own = [name for name in self.settings.model_fields if name not in PaperSettings.model_fields]
-        if unknown := sorted(set(values) - set(self.settings.model_fields)):
-            raise InputError(f"This paper has no setting {unknown[0]!r}. Its settings are {', '.join(own)}.")
-        return self.settings.checked(values, "Settings")
+    def checked(self, values: Mapping[str, Any], spelled: Spelling = as_keyword) -> Settings:
+        return self.settings.given(values, spelled)
 
     def run(self, prices: pd.DataFrame, settings: Settings) -> Findings:
         """Study each series of a long table. One that does not suit the procedure is named and left out."""
         found, refusals = {}, []
-        for name, rows in prices.dropna(subset="y").sort_values("ds").groupby("unique_id", observed=True):
-            log.info("Studying %s: %s values", name, f"{len(rows):,}")
+        for name, values in each_series(prices):
+            log.info("Studying %s: %s values", name, f"{len(values):,}")
             try:
-                found[str(name)] = self.study(rows.set_index("ds")["y"].astype(float).rename(name), settings)
+                found[name] = self.study(values, settings)
             except Unsuited as reason:
                 refusals.append(f"The series {name!r} {reason}")
         if not found:
-            raise InputError(refusals[0] if refusals else "There are no prices to study. Check the file.")
+            raise InputError(refusals[0])
         for refusal in refusals:
-            warnings.warn(f"{refusal} It is left out.", StaplecastWarning, stacklevel=2)
+            warnings.warn(f"{refusal} It is left out.", StaplecastWarning, stacklevel=3)
         return self.summarise(combined(found))
+
+
+def long_table(prices: Prices) -> pd.DataFrame:
+    """From what a user of Python has at hand."""
+    if isinstance(prices, str | PathLike):
+        return read_prices(prices)
+    if isinstance(prices, pd.Series) and not pd.api.types.is_numeric_dtype(prices.index):
+        name = "y" if prices.name is None else prices.name
+        prices = pd.DataFrame({"unique_id": str(name), "ds": prices.index, "y": prices.to_numpy()})
+    if not isinstance(prices, pd.DataFrame):
+        raise InputError(
+            "The prices need dates. Give a table with the columns unique_id, ds and y, a file's name, or "
+            'a series such as pd.Series(values, pd.date_range("2020-01", periods=len(values), freq="MS")).'
+        )
+    return checked_prices(prices)
+
+
+def each_series(prices: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
+    """Each name, with its prices by date."""
+    known = prices.dropna(subset="y").sort_values("ds", kind="stable")
+    if known.empty:
+        raise InputError("There are no prices to study. Check the file or the table.")
+    for name, rows in known.groupby("unique_id", observed=True):
+        yield str(name), rows.set_index("ds")["y"].astype(float).rename(name)
 
 
 def require(prices: pd.Series, at_least: int, *, nonzero: bool = False) -> None:
@@ -91,9 +85,9 @@ def require(prices: pd.Series, at_least: int, *, nonzero: bool = False) -> None:
     if len(prices) < at_least:
         raise Unsuited(f"has {len(prices)} values, and the procedure needs {at_least}. Give it a longer range.")
     if prices.nunique() == 1:
-        raise Unsuited("never changes, so there is nothing to fit. Choose another with --series.")
+        raise Unsuited("never changes, so there is nothing to fit. Choose another series.")
     if nonzero and (prices == 0).any():
-        raise Unsuited("holds a zero, where a percentage error has no meaning. Narrow it with --start and --end.")
+        raise Unsuited("holds a zero, where a percentage error has no meaning. Choose a start and end that avoid it.")
 
 
 def split_at(count: int, fractions: Sequence[float]) -> list[int]:

@@ -12,6 +12,8 @@ PAPERS = ("crow-svr", "firefly-arima", "evolution-linear", "ants-smoothing", "ar
 
 
 def preset_named(name: str) -> "Preset[Any]":
+    if not isinstance(name, str):
+        raise InputError(f'The paper\'s name comes first, as in paper("{PAPERS[0]}", prices).')
     if name not in PAPERS:
         raise InputError(f"There is no paper called {name!r}. Choose from {', '.join(PAPERS)}.")
     preset: Preset[Any] = import_module(f".{name.replace('-', '_')}", __package__).PRESET

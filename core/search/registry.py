@@ -20,6 +20,6 @@ SEARCHES: dict[str, Search] = {
 
 
 def search_named(name: str) -> Search:
-    if name not in SEARCHES:
+    if not isinstance(name, str) or name not in SEARCHES:
         raise InputError(f"there is no search called {name!r}. Choose from {', '.join(SEARCHES)}.")
     return SEARCHES[name]

@@ -25,7 +25,7 @@ def paper(
     files: Files,
     options: Options,
     split: Annotated[
-        str | None, typer.Option(help="The shares of the parts, such as 60,20,20. [default: the paper's]")
+        str | None, typer.Option(help="The shares of the parts, as 80,20 or 60,20,20. [default: the paper's]")
     ] = None,
     changes: Annotated[
         list[str] | None,
@@ -35,13 +35,13 @@ def paper(
 ) -> None:
     """Run one paper's procedure as published, beside the naive forecast."""
     from staplecast.core.papers import output
+    from staplecast.core.papers.settings import as_flag
     from staplecast.core.prices.reading import read_tables
 
     preset, settings = preset_named(name), options.load()
     common = given(seed=settings.forecast.seed, n_jobs=settings.forecast.n_jobs, split=split)
-    published = preset.checked(common | dict(map(_key_and_value, changes or [])))
-    if save and any(path.is_file() for path in (save, *save.parents)):
-        raise InputError(f"--save needs a folder, and a file stands in the way of {save}. Choose another path.")
+    published = preset.checked(common | dict(map(_key_and_value, changes or [])), as_flag)
+    output.check_folder(save)
     findings = preset.run(read_tables(files, settings.read).prices, published)
     print(output.as_text(preset.source, findings))
     if save:
@@ -51,5 +51,5 @@ def paper(
 def _key_and_value(change: str) -> tuple[str, str]:
     key, equals, value = change.partition("=")
     if not equals:
-        raise InputError(f"--set takes KEY=VALUE, such as generations=20, and got {change!r}.")
+        raise InputError(f"--set takes KEY=VALUE, such as --set generations=20, and got {change!r}.")
     return key.strip().replace("-", "_"), value.strip()

@@ -78,7 +78,7 @@ def test_no_model_of_the_thesis_foresees_a_random_walk():
         (firefly_arima, synthetic(0, 60, d=0), {}, "log=false"),
         (firefly_arima, np.arange(1.0, 11), {}, "longer range"),
         (arima_lstm, np.arange(1.0, 31), {}, "longer range"),
-        (arima_lstm, np.arange(1.0, 61), {"split": "1000,1"}, "another --split"),
+        (arima_lstm, np.arange(1.0, 61), {"split": "1000,1"}, "another split"),
         (arima_lstm, np.ones(60), {}, "never changes"),
     ],
 )

@@ -87,6 +87,10 @@ class ArimaFit(Estimate):
         return 2 * (self.order.size + 1) - 2 * self.log_likelihood
 
     @property
+    def bic(self) -> float:
+        return (self.order.size + 1) * math.log(len(self.residuals)) - 2 * self.log_likelihood
+
+    @property
     def aicc(self) -> float:
         """AIC with the correction for a short series."""
         count = self.order.size + 1

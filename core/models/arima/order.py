@@ -29,6 +29,16 @@ class Order(NamedTuple):
         return f"({self.p},{self.d},{self.q}){seasonal}"
 
     @property
+    def seasonal(self) -> tuple[int, int, int, int]:
+        """As statsmodels' `seasonal_order`: all zeros where there is no seasonal part."""
+        return (self.P, self.D, self.Q, self.season if self.P or self.D or self.Q else 0)
+
+    @property
+    def terms(self) -> int:
+        """The number of AR and MA coefficients."""
+        return self.p + self.q + self.P + self.Q
+
+    @property
     def shape(self) -> Ints:
         """As the kernels take it."""
         return np.array([self.p, self.q, self.P, self.Q, self.season], dtype=np.int64)
@@ -36,7 +46,7 @@ class Order(NamedTuple):
     @property
     def size(self) -> int:
         """The number of coefficients."""
-        return self.p + self.q + self.P + self.Q + self.constant
+        return self.terms + self.constant
 
     @property
     def lost(self) -> int:

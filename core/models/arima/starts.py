@@ -48,7 +48,7 @@ def _hannan_rissanen(w: Floats, order: Order) -> Floats:
     terms = ((w, order.p, 1), (shocks, order.q, 1), (w, order.P, season), (shocks, order.Q, season))
     rows = [lagged(source, np.arange(step, step * count + 1, step)) for source, count, step in terms if count]
     coefficients = np.zeros(order.size)  # the series is centred, so its constant starts at 0
-    coefficients[: order.size - order.constant] = regress(np.concatenate(rows), w)
+    coefficients[: order.terms] = regress(np.concatenate(rows), w)
     return unconstrain(coefficients, order, _LARGEST_FIRST_PARTIAL)
 
 

@@ -8,9 +8,11 @@ import numpy as np
 from ...arrays import Bools, Floats
 from ..arima.regression import lagged, regress
 
-_HIGHEST_ORDER = 4  # of p + q
-_LAGS = 24
-_Z = 1.96
+_HIGHEST_ORDER = 4  # of p + q: the procedure is for small models
+_LAGS, _CYCLES = 24, 3  # the correlations reach this many lags, or this many cycles of a season
+_VALUES_PER_LAG, _VALUES_PER_ROW = 3, 8  # on a short series, later lags and rows of the extended table are only noise
+_Z = 1.959963984540054  # the normal distribution's 97.5th percentile
+_NO_COEFFICIENT = 1e-9  # a sticky price can give one of exactly zero
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,10 @@ class Correlations:
     esacf: Floats
 
     @classmethod
-    def of(cls, w: Floats) -> "Correlations":
+    def of(cls, w: Floats, period: int = 1) -> "Correlations":
         w = (w - w.mean()) / (w.std() or 1.0)
-        acf = _autocorrelations(w, min(_LAGS, len(w) // 3))
-        rows = min(_HIGHEST_ORDER + 2, len(w) // 8)
+        acf = _autocorrelations(w, min(max(_LAGS, _CYCLES * period), max(len(w) // _VALUES_PER_LAG, period)))
+        rows = min(_HIGHEST_ORDER + 2, len(w) // _VALUES_PER_ROW)
         return cls(len(w), acf, _partial(acf), _extended(w, rows, rows + rows // 3))
 
     @property
@@ -97,6 +99,6 @@ def _extended(w: Floats, rows: int, columns: int) -> Floats:
 
 def _iterated(short: Floats, long: Floats) -> Floats:
     """The next iteration's AR polynomial, from this one's of the same order and of one more."""
-    if abs(short[-1]) < 1e-9:  # a sticky price can give a coefficient of exactly zero
+    if abs(short[-1]) < _NO_COEFFICIENT:
         return short
     return np.asarray(long[:-1] - np.append(0.0, short[:-1]) * long[-1] / short[-1])

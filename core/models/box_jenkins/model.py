@@ -13,7 +13,7 @@ from ..arima.model import MOST_STEPS, Arima, as_params
 from ..base import Params
 from .procedure import MIN_STEPS, box_jenkins
 
-_NUDGE = 1e-7
+_NUDGE = 1e-7  # the step of the numerical derivatives
 
 
 @dataclass(frozen=True)
