@@ -20,17 +20,28 @@ import pandas as pd
 
 from ...errors import InputError, StaplecastWarning
 from ...settings.read import ReadSettings
-from ..series import attach, no_ceilings, series_table
+from ..series import attach
 from .assembly.extraction import Request
 from .assembly.joining import join
-from .assembly.long_table import long_table, summary
+from .assembly.long_table import descriptions, long_table, summary
 from .assembly.selection import select
 from .assembly.sheets import Piece, read_input, read_pieces
 from .assembly.standard import STANDARD
-from .findings import Findings, NoTable
+from .findings import Ambiguous, Findings, NoTable, Rival
 from .formats.sources import Download, Source, find_inputs
 
-__all__ = ["Download", "Reading", "Source", "read_prices", "read_tables", "select"]
+__all__ = ["Ambiguous", "Choice", "Download", "Reading", "Rival", "Source", "read_prices", "read_tables", "select"]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A file that could be read in other ways too."""
+
+    file: str
+    layout_key: str
+    """The same for every file with this header, so that a choice can be remembered."""
+    taken: str
+    rivals: list[Rival]
 
 
 @dataclass(frozen=True)
@@ -44,11 +55,12 @@ class Reading:
     """unique_id, ds, ceiling: a row wherever a series' ceiling starts or changes."""
     dayfirst: bool | None
     """The order of day and month, if it was given or the cells proved one and the same."""
+    choices: list[Choice]
 
     @property
     def notes(self) -> list[str]:
         """How each file was understood, and what came of them all."""
-        return self.remarks + summary(self.prices)
+        return self.remarks + summary(self.prices) + descriptions(self.series, self.ceilings)
 
 
 def read_prices(
@@ -112,13 +124,25 @@ def read_tables(
         overall.warnings += [f"Left out {piece.failure}"] if piece.failure else []
         overall.warnings += [f"{piece.name}: {warning}" for warning in piece.findings.warnings]
         overall.notes += [] if piece.failure else [piece.name, *(f"  {note}" for note in piece.findings.notes)]
+        others = [rival for rival in piece.findings.rivals if not rival.close and len(rival.flags) < 200]
+        overall.notes += [f"  Another reading: {rival.description} ({rival.flags})" for rival in others]
     read = [(PurePath(piece.name), piece.table) for piece in pieces if piece.table is not None]
     names = [[path.stem, f"{path.parent.name}/{path.stem}".lstrip("/"), path.as_posix()] for path, _ in read]
     table = join([table for _, table in read], names, overall)
     for warning in overall.warnings:
         warnings.warn(warning, StaplecastWarning, stacklevel=3)
-    prices = select(long_table(table, drivers), settings)
+    prices, series, ceilings = long_table(table, drivers)
+    prices = select(prices, settings, series)
+    if settings.series or drivers or settings.start or settings.end:
+        names = prices["unique_id"].unique()
+        series, ceilings = (rows[rows["unique_id"].isin(names)].reset_index(drop=True) for rows in (series, ceilings))
     orders = {order for piece in pieces for order in piece.findings.dayfirst}
-    series = series_table(prices["unique_id"].unique())
-    dayfirst = orders.pop() if len(orders) == 1 else settings.dayfirst
-    return Reading(prices, overall.notes, series, no_ceilings(), dayfirst)
+    choices = [_choice(piece) for piece in pieces if piece.findings.rivals and not piece.failure]
+    return Reading(
+        prices, overall.notes, series, ceilings, orders.pop() if len(orders) == 1 else settings.dayfirst, choices
+    )
+
+
+def _choice(piece: Piece) -> Choice:
+    taken = next((note for note in piece.findings.notes if note.startswith("Layout: ")), "").removeprefix("Layout: ")
+    return Choice(piece.name, piece.findings.layout_key, taken, piece.findings.rivals)

@@ -1,10 +1,13 @@
 """What the reader has to tell about a table: how it was understood, or why it was not."""
 
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 from ...errors import InputError
+from ...text import command
 
 _TOLERATED = 0.1
 
@@ -13,7 +16,36 @@ class NoTable(InputError):
     """There are no dated prices here, as on a sheet of notes. Other sheets may still have some."""
 
 
-class Undecided(InputError):
+@dataclass(frozen=True)
+class Rival:
+    """Another way to read a file."""
+
+    description: str
+    settings: dict[str, Any]
+    """The keys of `ReadSettings` that select it."""
+    close: bool = False
+    """It is nearly as good as the reading that was taken, and a warning said so."""
+
+    @property
+    def flags(self) -> str:
+        words = []
+        for key, value in self.settings.items():
+            for one in value if isinstance(value, list) else [value]:
+                order = ["--dayfirst" if one else "--monthfirst"]
+                words += order if key == "dayfirst" else [f"--{key.replace('_', '-')}", one]
+        return command("read", flags=words).removeprefix("staplecast read ")
+
+
+class Ambiguous(InputError):
+    """The cells allow several readings and favour none."""
+
+    def __init__(self, message: str, *rivals: Rival) -> None:
+        super().__init__(message)
+        self.rivals = rivals
+        self.layout_key = ""
+
+
+class Undecided(Ambiguous):
     """The order of day and month is open. Another table that is read with this one may settle it."""
 
 
@@ -30,6 +62,29 @@ class Findings:
     swapped_dates: bool = False
     size: int = 0
     """The number of cells that hold something."""
+    rivals: list[Rival] = field(default_factory=list)
+    headings: tuple[str, ...] = ()
+    """The words of the first table's header, which stay the same from one download to the next."""
+
+    @property
+    def layout_key(self) -> str:
+        return hashlib.sha256("\n".join(self.headings).encode(errors="replace")).hexdigest()[:16]
+
+    @property
+    def doubts(self) -> int:
+        return sum(rival.close for rival in self.rivals)
+
+    def offer(self, description: str, doubt: str = "", **settings: object) -> None:
+        """Keep a rival reading. A `doubt` makes it a close one, which is warned of."""
+        self.rivals.append(rival := Rival(description, settings, bool(doubt)))
+        if doubt:
+            self.warnings.append(f"{doubt}. To {description[0].lower()}{description[1:]}, give {rival.flags}")
+
+    def absorb(self, other: "Findings") -> None:
+        self.notes += other.notes
+        self.warnings += other.warnings
+        self.rivals += [rival for rival in other.rivals if rival not in self.rivals]
+        self.dayfirst |= other.dayfirst
 
     def unreadable(self, count: int, total: int, first: str, remedy: str) -> None:
         """A few bad cells are left out with a warning. Many mean that the table was not understood."""
@@ -45,7 +100,8 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{place}: {error}" if place else str(error)) from None
+        error.args = (f"{place}: {error}" if place else str(error),)
+        raise
 
 
 def counted(count: int, noun: str) -> str:

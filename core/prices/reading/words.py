@@ -34,6 +34,27 @@ SUMMARY = re.compile(
 )
 TOTAL = re.compile(r"(?i)(grand |sub ?)?total|jumlah|sum")
 FORECAST = re.compile(r"forecast(ed)?|project(ed|ion)|predict(ed|ion)|prediksi|proyeksi|prakiraan|ramalan")
+PRICE_WORD = re.compile(
+    r"price|harga|precio|preco|\bprix|preis|prezz|prijs|fiyat|\bcen[ay]\b|\bgia\b|цен[аы]|[价價価]|가격|ราคา|मूल्य|سعر|"
+    r"\b(rp|idr|rs|usd|eur|retail|wholesale|eceran|grosir)\b"
+)
+BOUND = re.compile(
+    r"\b(min|max|maks|m(in|ax|aks)im(um|[ao]l?)|lowest|highest|terendah|tertinggi|мин|макс)\b|最[低高]|[上下]價|[安高]値"
+)
+MIDDLE = re.compile(r"\b(average|avg|mean|modal|median|rata|rerata|promedio|moyen|frecuente)\b|平均")
+INDEX = re.compile(r"\b(index|indeks|indice|cpi|ihk|inflation|inflasi|yoy|mtm|percent|persen|exchange rate|kurs)\b")
+QUANTITY = re.compile(
+    r"\b(arrivals?|sold|sales|supply|demand|production|produksi|produccion|yield|luas|cantidad|quantidade|quantite|"
+    r"menge|miktar|volumen|traded|terjual|permintaan|ketersediaan|jumlah|total (?!price))\b|"
+    r"^(stocks?|weight|count)$|量|량"
+)
+MEASURE = re.compile(
+    r"\b(temp|temperatur[ae]?|suhu|rain|rainfall|hujan|humidity|kelemba[bp]an|precipitation|wind|scores?|skor|trust|"
+    r"confidence|coverage|rating|std|stdev|deviation|desvio|variacion|variacao|variation|volatility|observations|"
+    r"population|penduduk|lag ?\d*|[se]?ma ?\d+|rolling|gap|is \w+|dummy)\b"
+)
+"""Words of columns that are no prices, even beside the word price."""
+CEILING = re.compile(r"\b(het|hap|ceiling|harga acuan|eceran tertinggi)\b")
 RUPIAH = re.compile(r"\b(rp|idr|rupiah)(\b|\d)")
 SCALED = re.compile(r"\b(ribu|ribuan|juta|miliar|000|thousands?|millions?|usd|dolar|persen|inflasi|indeks)\b")
 INDONESIAN = re.compile(r"\b(harga|tanggal|tgl|komoditas|komoditi|bulan|tahun|pasar|provinsi|beras|terakhir|kurs)\b")
@@ -94,9 +115,9 @@ _PLAIN = (
 _HEADINGS = {
     Role.NUMBERING: r"no|nr|nomor|nomer|no urut|num|number|row|idx|rank|level|unnamed( \d+)?",
     Role.POSITION: r"(geo )?(latitude|longitude|lat|lon|lng|long)",
-    Role.YEAR: r"(mp |calendar )?(years?|tahun|thn|th|yr|ano|annee|jahr)",
+    Role.YEAR: r"(mp |calendar )?(years?|tahun|thn|th|yr|ano|anio|anno|annee|jahr|jaar|年份?)",
     Role.QUARTER: r"quarter|qtr|triwulan|kuartal|tw",
-    Role.MONTH: r"(mp |nama |no |kode )?(months?|bulan|bln|mes|mois|monat)( name| number| ke)?",
+    Role.MONTH: r"(mp |nama |no |kode )?(months?|bulan|bln|mes|mese|mois|monat|maand|月份?)( name| number| ke)?",
     Role.WEEK: r"(week|minggu|pekan)( ke| no| number)?",
     Role.DAY: r"day|hari|weekday|day of (the )?(week|month)|dia|jour|tag",
     Role.ITEM: _named(

@@ -10,19 +10,20 @@ from ....arrays import Bools, Floats, Ints
 from ....settings.read import ReadSettings
 from ....text import listed
 from ..cells.date_forms import GRAIN, Grain
-from ..cells.grid import Grid, Kind
+from ..cells.grid import Kind
 from ..cells.values import Context, mend_thousands, read_values
 from ..dates.timeline import Timeline, build_timeline, column_axis, row_axis
 from ..findings import Findings, NoTable, counted
 from ..roles.body import Body, picked
-from ..roles.columns import choose_columns, note_unused
+from ..roles.ceilings import ceilings_of
+from ..roles.columns import note_unused
 from ..roles.names import Naming
+from ..roles.prices import choose_columns
 from ..roles.series import name_axes, number_series
-from ..tables.layout import Layout, find_layout
-from ..tables.snapshot import with_its_date
-from ..vectors import taken
+from ..tables.layout import Layout
+from ..vectors import any_along, taken
 from ..words import FORECAST, SUMMARY, TOTAL, Role, plain_words
-from .table import Shape, Table, finished
+from .table import CEILINGS, Shape, Table, finished
 
 
 @dataclass(frozen=True)
@@ -36,17 +37,17 @@ class Request:
     """The order of day and month in earlier files, for one that cannot tell its own."""
 
 
-def extract(grid: Grid, request: Request, findings: Findings) -> Table:
-    settings, first_note = request.settings, len(findings.notes)
-    layout = _layout(grid, request, findings)
-    grid = layout.grid
+def extract(layout: Layout, request: Request, findings: Findings) -> Table:
+    settings, grid = request.settings, layout.grid
     down, across = row_axis(layout), column_axis(layout)
     dated_columns = across.stamps[across.ids, GRAIN] > 0
-    body = Body(layout, choose_columns(layout, dated_columns, settings, request.drivers), down, across)
-
     used = np.zeros(len(down.first), bool)
-    used[down.ids[body.priced]] = True
+    filled = layout.body[:, dated_columns if layout.date_rows else layout.numeric]
+    used[down.ids[any_along(filled, 1) if filled.size else slice(None)]] = True
     timeline = build_timeline(layout, down, across, used, _hints(layout, request), settings.dayfirst, findings)
+    row_dates = taken(timeline.dates[:, 0], down.ids)
+    columns = choose_columns(layout, dated_columns, row_dates, settings, request.drivers, findings)
+    body = Body(layout, columns, down, across)
     dated = ~np.isnat(timeline.dates) | (~used & (down.stamps[:, GRAIN] >= Grain.MONTH))[:, None]
     wanted = _dated(body, body.spread(dated), findings) & ~_forecasts(body, findings)[:, None]
     context = Context.of(grid, request.verbatim)
@@ -55,27 +56,21 @@ def extract(grid: Grid, request: Request, findings: Findings) -> Table:
     if not wanted.any():
         raise NoTable("It holds no price with a date. Name the columns with --date-column and --value-column.")
 
-    by_row, by_column = name_axes(body, wanted, settings.key_columns, not request.verbatim, findings)
+    by_row, by_column = name_axes(body, values, wanted, settings.key_columns, not request.verbatim, findings)
     note_unused(layout, body.columns, by_row.headings, findings)
     series, labels = number_series(body, by_row, by_column, wanted)
+    labels = [replace(label, facts=()) for label in labels] if request.verbatim else labels
     by_point = picked(taken(grid.cells.numerals.by_point, body.codes), wanted)
     prices = mend_thousands(picked(values, wanted), by_point, series, settings.decimal, context, findings)
     drivers = {name: _driver(body, at, request, context, findings) for name, at in body.columns.drivers.items()}
     drivers = {name: picked(driver, wanted) for name, driver in drivers.items()}
+    if columns.ceilings:
+        drivers[CEILINGS] = ceilings_of(body, wanted, prices, findings)
     shape = _shape(body, by_row, by_column, int(timeline.grains.max()))
-    findings.notes.insert(first_note, _described(body, shape))
+    findings.notes.insert(0, _described(body, shape))
     dates = picked(body.spread(timeline.dates), wanted)
     table = Table(labels, series, dates, prices, drivers, shape, tuple(layout.titles), request.verbatim)
     return _finished(table, body, timeline, wanted, settings, findings)
-
-
-def _layout(grid: Grid, request: Request, findings: Findings) -> Layout:
-    try:
-        return find_layout(grid, request.settings)
-    except NoTable:
-        if not request.settings.date_column and (dated := with_its_date(grid, request.hints, findings)):
-            return find_layout(dated, request.settings)
-        raise
 
 
 def _finished(

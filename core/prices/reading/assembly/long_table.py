@@ -11,28 +11,36 @@ import pandas as pd
 from ....errors import InputError
 from ....text import listed
 from ...calendars import detect_calendar
+from ...series import ceiling_changes, no_ceilings, series_table
 from ..findings import counted
-from ..vectors import is_sorted, spread, taken
+from ..vectors import spread, taken
+from .description import described
 from .joining import series_names
 from .standard import STANDARD
-from .table import Table, moment_keys
+from .table import CEILINGS, Table, in_order, moment_keys
 
 _CALENDAR_SAMPLE = 200
 _DAY = 86_400 * 10**9
 
 
-def long_table(table: Table, drivers: Sequence[str]) -> pd.DataFrame:
-    ids, names = pd.factorize(pd.Index(series_names(table.labels, table.verbatim), dtype="str"), sort=True)
+def long_table(table: Table, drivers: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """The prices, the series table and the ceilings."""
+    spelled = series_names(table.labels, table.verbatim)
+    ids, names = pd.factorize(pd.Index(spelled, dtype="str"), sort=True)
     table = replace(table, series=taken(ids.astype(np.int32), table.series))
-    if not is_sorted(keys := moment_keys(table.series, table.dates)):
-        table = table.take(np.argsort(keys, kind="stable"))
+    if not in_order(table):
+        table = table.take(np.argsort(moment_keys(table.series, table.dates), kind="stable"))
     nanoseconds = table.dates.view(np.int64) * _DAY
     columns = {"unique_id": names.take(table.series), "ds": nanoseconds.view("datetime64[ns]"), "y": table.values}
     prices = pd.DataFrame(columns | table.drivers, copy=False)
+    ceilings = prices[["unique_id", "ds"]].assign(ceiling=prices[CEILINGS]) if CEILINGS in prices else None
     for name in drivers:
         if name not in table.drivers:
             prices = _with_series_as_driver(prices, name, list(names))
-    return prices[[*STANDARD, *drivers]]
+    priced = table.series[np.append(True, table.series[1:] != table.series[:-1])]
+    series = series_table(names[priced], described(table.labels, spelled))
+    ceilings = no_ceilings() if ceilings is None else ceiling_changes(ceilings.dropna(subset="ceiling"))
+    return prices[[*STANDARD, *drivers]], series, ceilings
 
 
 def _with_series_as_driver(prices: pd.DataFrame, name: str, names: list[str]) -> pd.DataFrame:
@@ -58,6 +66,21 @@ def summary(prices: pd.DataFrame) -> list[str]:
         + (" and more" if len(starts) > 3 else ""),
         f"Calendar{f', in a sample of {len(sample)}' if len(sample) < len(starts) else ''}: {'; '.join(said)}",
     ]
+
+
+def descriptions(series: pd.DataFrame, ceilings: pd.DataFrame) -> list[str]:
+    """What the three printed columns leave out."""
+    said = []
+    for heading, column in (("Commodities", "commodity"), ("Places", "place"), ("Units", "unit")):
+        if len(values := series.loc[series[column] != "", column].unique()):
+            said.append(f"{heading}: {listed(values, most=3)}")
+    if series["rate"].any():
+        said.append(f"Rates, whose changes are shown in points: {listed(series.loc[series['rate'], 'unique_id'])}")
+    if len(ceilings):
+        name, day, ceiling = ceilings.iloc[0]
+        count = ceilings["unique_id"].nunique()
+        said.append(f"Ceilings for {count:,} series, such as {ceiling:,.10g} for {name!r} from {day:%Y-%m-%d}")
+    return said
 
 
 @lru_cache(maxsize=1)

@@ -11,19 +11,20 @@ import pandas as pd
 from ....errors import InputError
 from ....text import listed
 from ..cells.grid import Grid, Kind
-from ..findings import Findings, NoTable, Undecided, Unreadable, located
+from ..findings import Ambiguous, Findings, NoTable, Undecided, Unreadable, located
 from ..formats import open_sheets
 from ..formats.frames import frame_grid
 from ..formats.sheet import Sheet
 from ..formats.sources import Input
 from ..tables.blocks import split_blocks
-from .extraction import Request, extract
+from .extraction import Request
 from .joining import join
+from .judging import read_table
 from .standard import STANDARD, is_standard, standard_table
 from .table import Table
 
 
-@dataclass
+@dataclass(eq=False)
 class Piece:
     """A file, a sheet or a block, and what came of reading it."""
 
@@ -38,7 +39,11 @@ class Piece:
         try:
             with located(self.name):
                 self.table = self.read(request, self.findings)
-        except (NoTable, Undecided, Unreadable) as error:
+        except InputError as error:
+            if isinstance(error, Ambiguous):
+                error.layout_key = error.layout_key or self.findings.layout_key
+            if not isinstance(error, NoTable | Undecided | Unreadable):
+                raise
             self.failure = error
 
 
@@ -112,11 +117,11 @@ def _read_grid(grid: Grid, request: Request, findings: Findings) -> Table:
         given = request.settings
         named = {"key_columns": given.key_columns or ("unique_id",), "value_column": given.value_column or ("y",)}
         settings = given.model_copy(update=named | {"date_column": given.date_column or "ds"})
-        return extract(grid, replace(request, settings=settings, verbatim=True), findings)
+        return read_table(grid, replace(request, settings=settings, verbatim=True), findings)
     blocks = split_blocks(grid)
     blocks = [block for block in blocks if len(blocks) == 1 or Kind.NUMBER in block.kinds]
     if len(blocks) <= 1:
-        return extract(blocks[0] if blocks else grid, request, findings)
+        return read_table(blocks[0] if blocks else grid, request, findings)
     pieces = [
         Piece(f"the table at row {block.rows[0]}, column {block.columns[0]}", partial(_read_block, block))
         for block in blocks
@@ -127,7 +132,7 @@ def _read_grid(grid: Grid, request: Request, findings: Findings) -> Table:
 
 def _read_block(block: Grid, request: Request, findings: Findings) -> Table:
     findings.size = int(np.count_nonzero(block.codes))
-    return extract(block, request, findings)
+    return read_table(block, request, findings)
 
 
 def _joined(pieces: list[Piece], name: Callable[[Piece, Table], str], remedy: str, findings: Findings) -> Table:
@@ -138,9 +143,13 @@ def _joined(pieces: list[Piece], name: Callable[[Piece, Table], str], remedy: st
         raise main.failure
     largest = max((table for _, table in read), key=lambda table: len(table.values))
     taken = [(piece, table) for piece, table in read if table.shape.suits(largest.shape)]
+    findings.headings = next(piece.findings.headings for piece, table in read if table is largest)
     findings.notes.append(f"Read: {_named([piece for piece, _ in taken])}")
     if other := [piece for piece, table in read if not table.shape.suits(largest.shape)]:
         findings.warnings.append(f"Left out, having another layout: {_named(other)}{remedy}.")
+        for piece, table in read if remedy else []:
+            if piece in other:
+                findings.offer(f"Read {piece.name}", sheet=name(piece, table))
     for piece in pieces:
         if isinstance(piece.failure, NoTable) and piece.findings.size < max(main.findings.size / 10, 5):
             findings.notes.append(f"Left out, without dated prices: {piece.name}")
@@ -165,3 +174,4 @@ def _gather(pieces: list[Piece], findings: Findings) -> None:
         getattr(findings, kind).extend(lines)
     for piece in pieces:
         findings.dayfirst |= piece.findings.dayfirst
+        findings.rivals += [rival for rival in piece.findings.rivals if rival not in findings.rivals]

@@ -15,6 +15,8 @@ from ..roles.names import Label
 from ..vectors import is_sorted, taken
 
 _EARLIEST, _LATEST = np.datetime64("1678-01-01"), np.datetime64("2261-12-31")
+CEILINGS = "\0ceiling"
+"""Among the drivers, the name of each price's ceiling. No heading can spell it."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,11 @@ def moment_keys(series: Ints, dates: Dates) -> Ints:
     keys: Ints = np.left_shift(series, 24, dtype=np.int64)
     keys += dates.view(np.int64)
     return keys
+
+
+def in_order(table: Table) -> bool:
+    series, days = table.series, table.dates.view(np.int64)
+    return is_sorted(series) and not ((days[1:] < days[:-1]) & (series[1:] == series[:-1])).any()
 
 
 def finished(table: Table, seconds: Floats | None, natural_zeros: bool, cite: Cite, findings: Findings) -> Table:

@@ -26,6 +26,7 @@ from .number_forms import Numerals, read_numerals
 
 TEXT = pa.large_string()
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+_ARABIC_MARKS = str.maketrans("٫٬", ".,")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
@@ -158,4 +159,8 @@ def _cleaned(texts: pa.Array) -> pa.Array:
 
 def _clean(text: str) -> str:
     text = " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
-    return text.translate(_FULL_WIDTH) if re.search("[０-９]", text) else text
+    text = text.translate(_FULL_WIDTH) if re.search("[０-９]", text) else text
+    if text.isascii() or re.search(r"[^\W\d]", re.sub("र[ूु]", "", text)):
+        return text
+    text = re.sub(r"\d", lambda digit: str(int(digit[0])), text)  # a number or a date in another script
+    return re.sub("र[ूु]", "Rs", text).translate(_ARABIC_MARKS)

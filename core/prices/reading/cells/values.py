@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....arrays import Bools, Floats, Ints
-from ....errors import InputError
-from ..findings import Findings
+from ..findings import Ambiguous, Findings, Rival
 from ..vectors import any_along, spread, taken
 from ..words import INDONESIAN, RUPIAH, SCALED, plain_words
 from .grid import Grid, Kind
@@ -152,12 +151,20 @@ def _marks_thousands(doubt: _Doubt, elsewhere: str | None, context: Context, fin
     guess = None if elsewhere else _likelier(doubt, rounded, context)
     choice = f"{doubt.example}, in which the {_NAMES[doubt.mark]} may mark thousands or decimals"
     if guess is None:
-        raise InputError(f"The decimal mark is open: {choice}. Name the decimal mark with --decimal . or --decimal ,")
+        raise Ambiguous(
+            f"The decimal mark is open: {choice}. Name the decimal mark with --decimal . or --decimal ,",
+            *(_with_mark(mark) for mark in _NAMES),
+        )
     mark = doubt.mark if guess else _OTHER[doubt.mark]
+    findings.rivals.append(_with_mark(mark))
     findings.warnings.append(
         f"{choice}. It was read as {'thousands' if guess else 'decimals'}; if not, give --decimal {mark}"
     )
     return guess
+
+
+def _with_mark(mark: str) -> Rival:
+    return Rival(f"The {_NAMES[mark]} marks decimals", {"decimal": mark}, close=True)
 
 
 def _likelier(doubt: _Doubt, rounded: bool, context: Context) -> bool | None:
@@ -185,6 +192,7 @@ def mend_thousands(
     suspect = np.median(values) < 100 and (context.rupiah or (findings.swapped_dates and context.indonesian))
     if not (telltale and three_places.any()) and not (suspect and (decimal or findings.swapped_dates)):
         if three_places.any() or suspect:
+            findings.rivals.append(_with_mark(","))
             findings.warnings.append(
                 f"A price such as {example} may be {example * 1000:,.0f} that a spreadsheet took for a decimal. "
                 "If so, name the currency (Rp) in a heading, or give --decimal ,"
@@ -194,6 +202,7 @@ def mend_thousands(
         f"A spreadsheet had taken the thousands mark for a decimal point, so {example} was read as "
         f"{example * 1000:.0f}, and likewise the others. To keep them as they are, give --decimal ."
     )
+    findings.rivals.append(_with_mark("."))
     fractional = pd.Series(np.where(values != np.round(values), values, np.nan))
     usual = fractional.groupby(series).transform("median").to_numpy()
     really_small = (values == np.round(values)) & (values > usual * 1000**0.5)  # 950 among 1.05 and 1.1

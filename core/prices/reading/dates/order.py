@@ -7,7 +7,7 @@ import numpy as np
 from ....arrays import Bools, Dates, Ints
 from ....errors import InputError
 from ..cells.date_forms import DAY, GRAIN, MONTH, OPEN, WEEK, YEAR, Grain, Open, full_year
-from ..findings import Findings, Undecided
+from ..findings import Findings, Rival, Undecided
 
 Cite = Callable[[int], str]
 """Where the date of that number stands, and how it is written."""
@@ -22,7 +22,7 @@ def dates_of(year: Ints, month: Ints, day: Ints) -> Dates:
     return np.where(valid, dates, np.datetime64("NaT", "D"))
 
 
-def _fill(dates: Dates) -> float:
+def calendar_fill(dates: Dates) -> float:
     """The share of its calendar that the dates fill, for the calendar that suits them best."""
     if np.isnat(dates).any():
         return 0
@@ -40,7 +40,7 @@ def _fill(dates: Dates) -> float:
 
 
 def _clearly_fuller(dates: Dates, other: Dates) -> bool:
-    count, fill, rival = len(np.unique(dates)), _fill(dates), _fill(other)
+    count, fill, rival = len(np.unique(dates)), calendar_fill(dates), calendar_fill(other)
     return (count >= 5 and fill >= 0.9 and rival <= fill - 0.15) or (count >= 3 and fill >= 0.5 and rival <= fill / 3)
 
 
@@ -81,7 +81,11 @@ def _year_comes_first(stamps: Ints) -> bool:
     rivals = dates_of(year, second, first), dates_of(year, first, second)
     if all(_clearly_fuller(dates, rival) for rival in rivals):
         return True
-    if len(np.unique(dates)) > 2 and len(np.unique(year)) > 2 and _fill(dates) >= max(0.9, *map(_fill, rivals)):
+    if (
+        len(np.unique(dates)) > 2
+        and len(np.unique(year)) > 2
+        and calendar_fill(dates) >= max(0.9, *map(calendar_fill, rivals))
+    ):
         raise Undecided(
             "Dates of three short numbers may start or end with the year. If they end with it, give "
             "--dayfirst or --monthfirst; else write the year in full."
@@ -106,7 +110,9 @@ def _day_comes_first(stamps: Ints, cite: Cite) -> tuple[bool, str]:
     example = int(np.argmax(first != second))
     raise Undecided(
         f"The order of day and month is open: {cite(example)}, which is {readings[True][example]} or "
-        f"{readings[False][example]}. {_ORDER_FLAGS}"
+        f"{readings[False][example]}. {_ORDER_FLAGS}",
+        Rival(f"Day first: {readings[True][example]}", {"dayfirst": True}),
+        Rival(f"Month first: {readings[False][example]}", {"dayfirst": False}),
     )
 
 
@@ -122,7 +128,7 @@ def mend_swapped(stamps: Ints, cite: Cite, findings: Findings) -> None:
     steps_before, steps_after = np.diff(before).astype(int), np.diff(after).astype(int)
     smoother = 1.5 * np.abs(steps_after).sum() < np.abs(steps_before).sum()
     if (converted != late).all():
-        mend = smoother or _fill(after) > 1.3 * _fill(before)
+        mend = smoother or calendar_fill(after) > 1.3 * calendar_fill(before)
     else:
         mend = smoother and len(at) >= 10 and ((steps_after >= 0).all() or (steps_after <= 0).all())
     if mend:

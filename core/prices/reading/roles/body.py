@@ -1,5 +1,6 @@
 """The cells of a table that may hold prices."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 from ....arrays import Bools, Ints
 from ..dates.timeline import Axis, cite_date
 from ..tables.layout import Layout
-from ..vectors import any_along, taken
+from ..vectors import any_along, distinct, taken
+from ..words import Role
 from .columns import Columns
 
 
@@ -43,6 +45,14 @@ class Body:
     @cached_property
     def priced(self) -> Bools:
         return any_along(self.codes, 1)
+
+    @cached_property
+    def remarks(self) -> list[tuple[str, str]]:
+        """What the header and the titles say of all series, such as the unit in 'Komoditas (Rp)'."""
+        shared = [tier.codes[self.at] for tier in self.columns.tiers]
+        above = [("", self.layout.grid.cells.text(row.max())) for row in shared if distinct(row[row != 0]) == 1]
+        asides = [column.heading for column in self.columns.others if column.role == Role.ITEM] + self.layout.titles
+        return above + [("title", aside) for text in asides for aside in re.findall(r"\([^()]*\)", text)]
 
     def spread(self, by_ids: NDArray[Any]) -> NDArray[Any]:
         """An array of the timeline, for each cell."""

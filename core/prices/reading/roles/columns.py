@@ -1,27 +1,21 @@
-"""What each column is for: prices, a part of the series' name, a driver, or nothing."""
+"""The columns of a table, and what their headings say."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....arrays import Bools, Floats, Ints
+from ....arrays import Bools, Ints
 from ....errors import InputError
-from ....settings.read import ReadSettings
 from ....text import listed
 from ..cells.grid import Kind
-from ..findings import Findings, NoTable
-from ..tables.layout import Layout, column_named
-from ..vectors import any_along, carried, spread
-from ..words import PLACES, TIMES, TOTAL, UNIT, Role, plain_words, role_of
+from ..findings import Findings
+from ..tables.layout import Layout, columns_named
+from ..vectors import carried, spread
+from ..words import PLACES, UNIT, Role, role_of
 
-_NAMING = (Role.ITEM, Role.GROUP, *PLACES, Role.UNIT)
-_NEVER_PRICES = (Role.NUMBERING, Role.CODE, Role.POSITION, Role.FLAG, Role.REMARK, *TIMES, *_NAMING)
-_ANY_PRICE = re.compile(r"price|harga|\b(value|nilai)\b")
-_BOUND = re.compile(r"\b(min|max|maks|minimum|maximum|maksimum|lowest|highest|terendah|tertinggi)\b")
-_MIDDLE = re.compile(r"\b(average|avg|mean|modal|median|rata|rerata)\b")
-_MARKET_WORDS = re.compile(r"(?i)(?<![a-z])(close|closing)(?![a-z])")
+NAMING = (Role.ITEM, Role.GROUP, *PLACES, Role.UNIT, Role.CODE)
 
 
 @dataclass(frozen=True)
@@ -45,54 +39,21 @@ class Columns:
     """Without the rows of dates."""
     values: list[Column]
     others: list[Column]
-    """Any of them may help to name a series."""
+    measures: frozenset[Column]
+    """Those of the others that measure something, and so never help to name a series."""
+    ceilings: list[Column]
     drivers: dict[str, int]
 
 
-def choose_columns(layout: Layout, dated: Bools, settings: ReadSettings, drivers: Sequence[str]) -> Columns:
-    """`dated` marks the columns that stand under a date."""
-    tiers = _tiers(layout)
-    dates = {line.at for line in layout.date_columns}
-    columns = [column for column in _described(layout, tiers) if column.at not in dates]
+def headed_columns(layout: Layout) -> tuple[list[Tier], list[Column]]:
+    """The rows of the header, and every column but those of the dates."""
     _check_unheaded(layout)
-    named = {name: _driver(layout, name) for name in drivers if not layout.date_rows}
-    found = {name: at for name, at in named.items() if at is not None}
-    keys = named_columns(layout, settings.key_columns, "--key-columns")
-    free = [column for column in columns if column.at not in keys and column.at not in found.values()]
-    if settings.value_column:
-        wanted = set(named_columns(layout, settings.value_column, "--value-column"))
-        values = [column for column in columns if column.at in wanted]
-    elif layout.date_rows:
-        values = _prices(layout, [column for column in free if dated[column.at]])
-    else:
-        numeric = [c for c in free if layout.numeric[c.at] or c.role in (Role.PRICE, Role.CLOSE)]
-        values = _prices(layout, [c for c in numeric if c.role not in _NEVER_PRICES and not _counts_rows(layout, c)])
-    if not values:
-        headings = listed(column.heading for column in columns) or "dates alone"
-        raise NoTable(f"No column of prices was found among {headings}. Name one with --value-column.")
-    taken = {column.at for column in values} | set(found.values())
-    others = [column for column in columns if column.at not in taken]
-    return Columns(tiers, values, [c for c in others if not dated[c.at] or c.at in keys], found)
+    tiers, dates = _tiers(layout), {line.at for line in layout.date_columns}
+    return tiers, [column for column in _described(layout, tiers) if column.at not in dates]
 
 
 def named_columns(layout: Layout, names: Sequence[str], flag: str) -> list[int]:
-    """A name is a heading, or else several with commas between them."""
-    found: list[int] = []
-    for name in names:
-        try:
-            found += column_named(layout.grid, name, flag, layout.tiers)
-        except NoTable:
-            if "," not in name:
-                raise
-            found += named_columns(layout, name.split(","), flag)
-    return found
-
-
-def _driver(layout: Layout, name: str) -> int | None:
-    try:
-        return column_named(layout.grid, name, "--drivers", layout.tiers)[0]
-    except NoTable:
-        return None
+    return [at for name in names for at in columns_named(layout.grid, name, flag, layout.tiers)]
 
 
 def _tiers(layout: Layout) -> list[Tier]:
@@ -116,7 +77,15 @@ def _unmerged(layout: Layout, row: int) -> Ints:
     """A heading reaches to the right over the columns that have a heading of their own below it."""
     codes = layout.grid.codes[row]
     subheaded = layout.grid.codes[[tier for tier in layout.tiers if tier > row]].any(axis=0) & layout.numeric
+    if not looks_merged(np.where(subheaded, codes, 0), subheaded):
+        return codes
     return carried(np.where(subheaded, codes, 0), (codes != 0) | ~subheaded) + np.where(subheaded, 0, codes)
+
+
+def looks_merged(codes: Ints, wanted: Bools) -> bool:
+    """Merged cells leave blanks after many of a line's names. After one in eight or fewer, they are just blanks."""
+    spanning = np.count_nonzero((codes[:-1] != 0) & (codes[1:] == 0) & wanted[1:])
+    return bool(8 * spanning > np.count_nonzero(codes) or not spanning)
 
 
 def _described(layout: Layout, tiers: list[Tier]) -> list[Column]:
@@ -145,66 +114,6 @@ def _check_unheaded(layout: Layout) -> None:
             f"There are more cells than headings: {grid.cite(layout.start + split[0], -1)}. "
             'Put numbers that hold a comma in quotes, as in "11,750", or give that column a heading.'
         )
-
-
-def _counts_rows(layout: Layout, column: Column) -> bool:
-    """Row numbers without a telling heading: one of the first columns, going up by one from 0 or 1."""
-    if column.at > 1 or column.role == Role.PRICE or layout.numeric.sum() < 2:
-        return False
-    whole = layout.grid.cells.whole(layout.body[:2000, column.at])
-    whole = whole[whole >= 0]
-    steps = np.diff(whole)
-    if column.at == 0 and not layout.grid.codes[layout.tiers, 0].any() and layout.tiers:
-        return len(whole) > 0  # the index that pandas and R write, however it was filtered
-    return len(whole) > 1 and whole.min() <= 1 and bool(np.mean(np.abs(steps) == 1) >= 0.8)
-
-
-def _prices(layout: Layout, columns: list[Column]) -> list[Column]:
-    """Narrow the columns of numbers down to prices. A rule that would leave none is passed over."""
-
-    def narrow(keep: Callable[[Column], object]) -> None:
-        columns[:] = [column for column in columns if keep(column)] or columns
-
-    grid = layout.grid
-    sample = layout.body[spread(len(layout.body), 200)]
-    in_per_cent = any_along(grid.cells.numerals.percent[sample], 0)
-    traded = any(column.role == Role.VOLUME for column in columns)
-    if not layout.date_rows:
-        has_numbers = any_along(grid.kinds[layout.start :] == Kind.NUMBER, 0)
-        narrow(lambda column: has_numbers[column.at] or column.role in (Role.PRICE, Role.CLOSE))
-    narrow(lambda column: column.role not in (Role.CHANGE, Role.VOLUME) and not TOTAL.fullmatch(column.heading))
-    narrow(lambda column: layout.date_rows or not in_per_cent[column.at])
-    narrow(lambda column: layout.date_rows or not _is_lot(column, grid.cells.numerals.by_point[sample[:, column.at]]))
-    if len(columns) == 3 and sum(bool(_BOUND.search(plain_words(column.heading))) for column in columns) == 2:
-        narrow(lambda column: _MIDDLE.search(plain_words(column.heading)))
-    roles = {column.role for column in columns}
-    if Role.CLOSE in roles and (Role.RANGE in roles or traded):
-        narrow(lambda column: column.role == Role.CLOSE)
-        narrow(lambda column: _MARKET_WORDS.search(column.heading))
-    elif Role.PRICE in roles:
-        narrow(lambda column: column.role == Role.PRICE or _is_another_series(column, layout))
-    elif _is_long(layout):
-        narrow(lambda column: _ANY_PRICE.search(plain_words(column.heading)))
-    return columns
-
-
-def _is_lot(column: Column, numbers: Floats) -> bool:
-    """The quantity that a rate is quoted for: 1, or under a heading such as 'Nilai' also 100."""
-    return bool(np.isin(numbers, (1, 100) if column.role == Role.PRICE else 1).all())
-
-
-def _is_another_series(column: Column, layout: Layout) -> bool:
-    """Beside a plain 'Harga', 'Harga Gula' is a series, but not 'Harga Min' or 'usdprice'."""
-    words = plain_words(column.heading)
-    variant = re.search(r"\b(min|max|maks|minimum|maximum|maksimum|usd|lag|ma)\b|usdprice", words)
-    return column.role == Role.UNKNOWN and bool(_ANY_PRICE.search(words)) and not variant and not _is_long(layout)
-
-
-def _is_long(layout: Layout) -> bool:
-    if layout.date_rows:
-        return False
-    dates = layout.body[:2000, [line.at for line in layout.date_columns]]
-    return len(np.unique(dates, axis=0)) < 0.75 * len(dates)
 
 
 def note_unused(layout: Layout, columns: Columns, keys: Sequence[str], findings: Findings) -> None:

@@ -1,25 +1,35 @@
 """The series of each price: the name of its row, joined with that of its column."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ....arrays import Bools, Ints
+from ....arrays import Bools, Floats, Ints
 from ..findings import Findings
 from ..limits import check_series
-from ..vectors import any_along, group
+from ..vectors import any_along, group, spread, tally
 from ..words import Role
 from .body import Body, picked
-from .names import Label, Naming, column_keys, name_lines, numbered_twins, row_keys
+from .columns import named_columns
+from .keys import column_keys, named_keys, row_keys
+from .names import Label, Naming, name_lines, numbered_twins
 
 
-def name_axes(body: Body, wanted: Bools, named: Sequence[str], tidy: bool, findings: Findings) -> tuple[Naming, Naming]:
-    layout, cells = body.layout, body.layout.grid.cells
+def name_axes(
+    body: Body, values: Floats, wanted: Bools, named: Sequence[str], tidy: bool, findings: Findings
+) -> tuple[Naming, Naming]:
+    layout, cells, others = body.layout, body.layout.grid.cells, body.columns.others
     rows, columns = any_along(wanted, 1), any_along(wanted, 0)
-    keys = row_keys(layout, body.columns, named, body.priced, tidy)
+    if named:
+        chosen = [c for at in named_columns(layout, named, "--key-columns") for c in others if c.at == at]
+        keys = named_keys(layout, chosen, body.priced, tidy)
+    else:
+        keys = row_keys(layout, [column for column in others if column not in body.columns.measures], body.priced)
     by_column = name_lines(cells, column_keys(layout, body.columns), body.across.ids[body.at], columns, tidy, False)
-    by_row = name_lines(cells, keys, body.down.ids, rows, tidy, promote=not any(by_column.labels[0].parts))
+    promote, prices = not any(by_column.labels[0].parts), values[:, np.argmax(tally(wanted, 0))]
+    by_row = name_lines(cells, keys, body.down.ids, rows, tidy, promote, prices)
     if not layout.date_rows:
         by_column = numbered_twins(_with_headings(body, by_column, by_row, columns), body.codes.T, columns, findings)
     elif not layout.date_columns:
@@ -58,8 +68,19 @@ def number_series(body: Body, by_row: Naming, by_column: Naming, wanted: Bools) 
         pairs = list(zip(rows[first].tolist(), columns[first].tolist(), strict=True))
     labels = []
     items_first = body.layout.date_rows or any(other.role == Role.ITEM for other in body.columns.others)
-    for row, column in pairs:
+    for (row, column), cell in zip(pairs, _first_cells(body, wanted, series, len(pairs)), strict=True):
         left, top = by_row.labels[row], by_column.labels[column]
         parts = (left.parts + top.parts) if items_first else (top.parts + left.parts)
-        labels.append(Label(parts or ("price",), left.units + top.units))
+        facts = (*left.facts, *top.facts, *body.remarks, ("price", cell))
+        labels.append(Label(parts or ("price",), left.units + top.units, facts))
     return series, labels
+
+
+def _first_cells(body: Body, wanted: Bools, series: Ints, count: int) -> list[str]:
+    """Each series' first price as it is written, where prices bear signs such as Rp, % or /kg."""
+    cells, codes = body.layout.grid.cells, picked(body.codes, wanted)
+    if not any(re.search(r"[^-\d.,]", text) for text in cells.texts(codes[spread(len(codes), 200)])):
+        return [""] * count
+    firsts = np.zeros(count, codes.dtype)
+    firsts[series[::-1]] = codes[::-1]
+    return cells.texts(firsts)

@@ -10,7 +10,7 @@ from ....arrays import Bools, Floats, Ints
 from ..cells.date_forms import DAY, GRAIN, MONTH, ROMAN, WEEK, YEAR, Grain, full_year
 from ..cells.grid import Cells, Grid, Kind
 from ..vectors import distinct, spread, tally
-from ..words import MONTHS, TIMES, Role, plain_words, role_of
+from ..words import MONTHS, Role, plain_words, role_of
 
 TOP = 100
 """A header lies within this many rows."""
@@ -23,7 +23,6 @@ _COUNTS = {  # role: its grain, its field, its largest number, and the months in
     Role.DATE: (Grain.DAY, DAY, 31, 1),
 }
 _WHOLE_YEAR = re.compile(r"annual|yearly|tahunan")
-_BOOKKEEPING = re.compile(r"(?i)updat|creat|input|releas|modif|scrap|fetch|realtime|unduh|dibuat")
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,8 @@ class Line:
     role: Role
     parts: frozenset[int] = frozenset()
     """Which of year, month, week and day most of its cells give."""
+    trust: float = 0.0
+    """Added to a reading's score: above 0 under a heading of dates, below it for a guess or a time of entry."""
 
 
 def stamps_of(cells: Cells, codes: Ints, role: Role) -> tuple[Ints, Floats]:
@@ -52,8 +53,7 @@ def stamps_of(cells: Cells, codes: Ints, role: Role) -> tuple[Ints, Floats]:
         whole[(whole >= 0) & (whole < 100)] = [full_year(year) for year in whole[(whole >= 0) & (whole < 100)]]
     years = (whole >= 1700) & (whole < 3000)
     stamps[years, GRAIN], stamps[years, YEAR] = Grain.YEAR, whole[years]
-    if role != Role.YEAR:
-        _read_packed(stamps, whole, cells.numerals.by_point[codes])
+    _read_packed(stamps, whole, cells.numerals.by_point[codes])
     if role == Role.DATE:
         _read_instants(stamps, seconds, cells.numerals.by_point[codes])
     return stamps, seconds
@@ -129,10 +129,10 @@ def run_role(grid: Grid, row: int) -> Role | None:
         return Role.YEAR if np.mean(steps <= 1) >= 0.6 or (len(steps) > 1 and (steps == 5).all()) else None
     if whole.max() <= 31:
         return Role.UNKNOWN if len(whole) >= 4 and np.mean(np.diff(whole) == 1) >= 0.6 else None
-    return Role.DATE if len(whole) >= 3 and steps.min() > 0 and _runs_as_dates(whole) else None
+    return Role.DATE if len(whole) >= 3 and steps.min() > 0 and runs_as_dates(whole) else None
 
 
-def _runs_as_dates(whole: Ints) -> bool:
+def runs_as_dates(whole: Ints) -> bool:
     """Whether numbers without a heading move as dates do, and as prices hardly could."""
     steps = np.diff(whole)
     if len(steps) < 1 or whole.min() < 1700 or not steps.any():
@@ -201,13 +201,13 @@ def with_counts_named(grid: Grid, rows: list[Line], known: frozenset[int]) -> li
             counts = stamps_of(grid.cells, grid.codes[line.at], Role.WEEK)[0][:, WEEK]
             above = grid.cells.texts(grid.codes[: line.at, :TOP].ravel())
             titled = sum(word in MONTHS for word in set(plain_words(" ".join(above)).split())) == 1
-            role = _counted(int(counts.max()), known | {MONTH} if titled and counts.max() != 12 else known)
+            role = counted_by(int(counts.max()), known | {MONTH} if titled and counts.max() != 12 else known)
             line = replace(line, role=role, parts=frozenset({_COUNTS[role][1]}))
         named.append(line)
     return named
 
 
-def _counted(most: int, known: frozenset[int]) -> Role:
+def counted_by(most: int, known: frozenset[int]) -> Role:
     if MONTH in known or most > 12:
         return Role.WEEK if most <= 5 else Role.DAY
     return Role.QUARTER if most == 4 else Role.MONTH
@@ -226,50 +226,3 @@ def column_heading(grid: Grid, column: int) -> tuple[int, Role]:
         if role != Role.UNKNOWN and len(text) <= 40 and not text.startswith("#") and not text.endswith(":"):
             return int(row), role
     return -1, Role.UNKNOWN
-
-
-def find_date_columns(grid: Grid, below: int) -> list[Line]:
-    """One column of whole dates, or several that give a part each. The finest comes first."""
-    numbers = grid.kinds == Kind.NUMBER
-    body = numbers.any(axis=1)
-    body[:below] = False
-    rows = np.flatnonzero(body)
-    rows = rows[spread(len(rows))]
-    width = len(grid.columns)
-    likely = (grid.kinds[rows] == Kind.DATE).any(axis=0) | (np.arange(width) < TOP) | (np.arange(width) >= width - 5)
-    ranked = []
-    for column in np.flatnonzero(likely).tolist():
-        row, role = column_heading(grid, column)
-        codes = grid.codes[rows[rows > row], column]
-        if line := _column_line(grid, column, codes, role):
-            trusted = role in TIMES and not _BOOKKEEPING.search(grid.text(row, column))
-            filled = np.count_nonzero(codes) >= len(rows) / 2
-            ranked.append(((-len(line.parts) if trusted else 0, not trusted, not filled, -len(line.parts)), line))
-    chosen: list[Line] = []
-    for _, line in sorted(ranked, key=lambda pair: (pair[0], pair[1].role == Role.QUARTER)):
-        if _adds_to(line, parts_of(chosen)):
-            chosen.append(line)
-    return sorted(chosen, key=lambda line: -max(line.parts, default=0))
-
-
-def _adds_to(line: Line, known: frozenset[int]) -> bool:
-    return not line.parts & known and not (WEEK in line.parts and DAY in known)
-
-
-def _column_line(grid: Grid, column: int, codes: Ints, role: Role) -> Line | None:
-    kinds, whole = grid.cells.kind[codes], grid.cells.whole(codes)
-    if role in TIMES:
-        if role == Role.DATE and 0 < whole.max(initial=0) <= 12 and re.match("(?i)period", _heading_text(grid, column)):
-            role = _counted(int(whole.max()), frozenset())
-        return line_of(grid.cells, column, codes, role)
-    if np.count_nonzero(kinds == Kind.DATE) > np.count_nonzero(kinds == Kind.NUMBER):
-        return line_of(grid.cells, column, codes, Role.DATE) if role not in (Role.CODE, Role.NUMBERING) else None
-    if role == Role.UNKNOWN and column < 2:
-        top = grid.codes[:2000, column]
-        if _runs_as_dates(grid.cells.whole(top[grid.cells.kind[top] == Kind.NUMBER])):
-            return line_of(grid.cells, column, codes, Role.DATE)
-    return None
-
-
-def _heading_text(grid: Grid, column: int) -> str:
-    return grid.text(column_heading(grid, column)[0], column)

@@ -14,11 +14,11 @@ from ..cells.grid import Grid, Kind
 from ..findings import NoTable
 from ..vectors import distinct, spread, tally
 from ..words import TIMES, Role, plain_words, role_of
+from .date_columns import date_column_sets
 from .date_lines import (
     TOP,
     Line,
     column_heading,
-    find_date_columns,
     find_date_rows,
     is_year_row,
     line_of,
@@ -80,36 +80,73 @@ class Layout:
         rows = self.grid.codes[: min(self.tiers, default=self.start)][-TOP:]
         return [" ".join(dict.fromkeys(self.grid.cells.texts(row[row != 0][:TOP]))) for row in rows]
 
+    @property
+    def headings(self) -> tuple[str, ...]:
+        """The words of the header without its dates; for a table without a header, its width."""
+        codes = self.grid.codes[self.tiers][self.grid.kinds[self.tiers] == Kind.TEXT]
+        return tuple(self.grid.cells.texts(codes)) or (f"{len(self.grid.columns) * (not self.date_rows)}",)
 
-def find_layout(grid: Grid, settings: ReadSettings) -> Layout:
+    @property
+    def trust(self) -> float:
+        """What the headings say for these dates, or against them."""
+        lines = self.date_rows + self.date_columns
+        return sum(min(line.trust, 0) for line in lines) or min(line.trust for line in lines)
+
+    def flag_for(self, at: int) -> str:
+        """A column as a flag names it: by its heading where that is its own, else by its number."""
+        texts = self.grid.cells.texts(self.grid.codes[self.tiers, at])
+        heading = next((text for text in reversed(texts) if text and not text.startswith("#")), "")
+        own = heading and "," not in heading and columns_named(self.grid, heading, "", self.tiers) == [at]
+        return heading if own else f"column {self.grid.columns[at]}"
+
+    @property
+    def dated_by(self) -> str:
+        return "the header" if self.date_rows else " and ".join(repr(self.flag_for(c.at)) for c in self.date_columns)
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """Those that select it."""
+        columns = ",".join(self.flag_for(line.at) for line in self.date_columns)
+        return {"layout": "across"} if self.date_rows else {"date_column": columns}
+
+
+def propose_layouts(grid: Grid, settings: ReadSettings) -> list[Layout]:
+    """The ways in which the dates may run that the settings allow, the likeliest first."""
     if not (grid.kinds == Kind.NUMBER).any():
         raise NoTable(
             f"It holds no numbers, only text from {grid.text(0, int(np.argmax(grid.codes[0] != 0)))[:40]!r} on. "
             "Check that it is a complete table, with prices such as 12500 or Rp 12.500."
         )
-    rows = [] if settings.layout == "down" or settings.date_column else find_date_rows(grid)
     if settings.date_column:
-        columns = _named_date_columns(grid, settings.date_column)
-    else:
-        columns = find_date_columns(grid, below=rows[-1].at + 1 if rows else 0)
-    rows = with_counts_named(grid, rows, parts_of(rows + columns))
-    if rows and _rival(rows, columns):
-        across = settings.layout == "across" or _rows_win(grid, rows, columns)
-        rows, columns = (rows, []) if across else ([], find_date_columns(grid, below=0))
-    if not rows and settings.layout != "down" and (not columns or settings.layout == "across"):
-        rows, columns = _lone_date_row(grid), []
+        return _down(grid, [_named_date_columns(grid, settings.date_column)])
+    rows = [] if settings.layout == "down" else find_date_rows(grid)
     if rows:
-        return Layout(grid, _start_across(grid, rows), columns, rows)
-    if columns:
-        return Layout(grid, _start_down(grid, columns), columns, [])
+        columns = next(iter(date_column_sets(grid, rows[-1].at + 1, beside_rows=parts_of(rows))), [])
+        rows = with_counts_named(grid, rows, parts_of(rows + columns))
+        if not _rival(rows, columns):
+            return [Layout(grid, _start_across(grid, rows), columns, rows)]
+        if settings.layout == "across" or _rows_win(grid, rows, columns):
+            return [Layout(grid, _start_across(grid, rows), [], rows)]
+    sets = date_column_sets(grid, 0) if settings.layout != "across" else []
+    guessed = all(line.trust < 0 for lines in sets for line in lines[:1])
+    lone = _lone_date_row(grid) if guessed and settings.layout != "down" else []
+    if lone or sets:
+        return ([Layout(grid, _start_across(grid, lone), [], lone)] if lone else []) + (sets and _down(grid, sets))
     raise NoTable(
         f"No column or row of dates was found; the first row holds {listed(grid.cells.texts(grid.codes[0, :TOP]))}. "
         "Name the column with --date-column, and write dates as 2025-01-31."
     )
 
 
-def column_named(grid: Grid, name: str, flag: str, rows: Ints | list[int]) -> list[int]:
-    """The columns with that heading in one of the rows; else the column of that number."""
+def _down(grid: Grid, sets: list[list[Line]]) -> list[Layout]:
+    starts = [(_start_down(grid, lines), lines) for lines in sets]
+    if all(start is None for start, _ in starts):
+        raise NoTable("There are dates, but no numbers beside them. A price is a number such as 12500 or Rp 12.500.")
+    return [Layout(grid, start, lines, []) for start, lines in starts if start is not None]
+
+
+def columns_named(grid: Grid, name: str, flag: str, rows: list[int]) -> list[int]:
+    """The columns with that heading in one of the rows; else that of the number, or several between commas."""
     headings = [(column, text) for row in rows for column, text in enumerate(grid.cells.texts(grid.codes[row])) if text]
     for same in (str.strip, plain_words):
         if found := [column for column, text in headings if same(text) == same(name) != ""]:
@@ -117,13 +154,20 @@ def column_named(grid: Grid, name: str, flag: str, rows: Ints | list[int]) -> li
     number = name.removeprefix("column ")
     if number.isdecimal() and int(number) in grid.columns:
         return [int(np.searchsorted(grid.columns, int(number)))]
+    if "," in name:
+        return [column for part in name.split(",") for column in columns_named(grid, part, flag, rows)]
     known = listed(dict.fromkeys(text for _, text in headings), most=12)
     raise NoTable(f"There is no column {name!r}. Give {flag} a column's number, or a heading: {known}.")
 
 
 def _named_date_columns(grid: Grid, name: str) -> list[Line]:
-    above = np.flatnonzero(~(grid.kinds[:TOP] == Kind.NUMBER).any(axis=1))[:20]
-    column = column_named(grid, name, "--date-column", sorted({0, *above}))[0]
+    """One column, which others may complete, or several with commas between them, as in 'year,month'."""
+    above = sorted({0, *np.flatnonzero(~(grid.kinds[:TOP] == Kind.NUMBER).any(axis=1))[:20]})
+    named = columns_named(grid, name, "--date-column", above)
+    sets = date_column_sets(grid, 0)
+    if exact := [lines for lines in sets if {line.at for line in lines} == set(named) and YEAR in parts_of(lines)]:
+        return exact[0]
+    column = named[0]
     row, role = column_heading(grid, column)
     with_numbers = np.flatnonzero((grid.kinds == Kind.NUMBER).any(axis=1))
     rows = with_numbers[np.searchsorted(with_numbers, row, "right") :]
@@ -134,7 +178,7 @@ def _named_date_columns(grid: Grid, name: str) -> list[Line]:
         raise InputError(f"Column {name!r} does not hold dates: {example}. Write dates as 2025-01-31.")
     if {YEAR, MONTH} <= line.parts:
         return [line]
-    return [line, *(other for other in find_date_columns(grid, below=0) if not other.parts & line.parts)]
+    return [line, *(other for other in next(iter(sets), []) if not other.parts & line.parts)]
 
 
 def _rival(rows: list[Line], columns: list[Line]) -> bool:
@@ -181,7 +225,7 @@ def _start_across(grid: Grid, rows: list[Line]) -> int:
     return last + 1
 
 
-def _start_down(grid: Grid, columns: list[Line]) -> int:
+def _start_down(grid: Grid, columns: list[Line]) -> int | None:
     """From the first dated price upwards, so that a first row with a bad date or no price is not taken for a header."""
     line = columns[0]
     heading = column_heading(grid, line.at)[0]
@@ -189,7 +233,7 @@ def _start_down(grid: Grid, columns: list[Line]) -> int:
     candidates = np.flatnonzero(numbers[heading + 1 :])[:TOP] + heading + 1
     dated = stamps_of(grid.cells, grid.codes[candidates, line.at], line.role)[0][:, GRAIN] > 0
     if not dated.any():
-        raise NoTable("There are dates, but no numbers beside them. A price is a number such as 12500 or Rp 12.500.")
+        return None
     start = first = int(candidates[np.argmax(dated)])
     numeric = _numeric(grid.kinds[first : first + 2000], columns)
     for row in range(first - 1, heading, -1):
