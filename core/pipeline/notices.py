@@ -7,6 +7,7 @@ from datetime import date
 
 import pandas as pd
 
+from ..store.files import empty_table
 from ..store.history import read_journal
 from ..store.notices import Notice, Notices
 from ..store.workspace import Workspace
@@ -30,7 +31,7 @@ def notice_alerts(workspace: Workspace, today: date) -> pd.DataFrame:
         if notice.kind == "withdrawn" and (count := withdrawn[notice.other]) > 1:
             message += f". For all {count:,} such rows: `{workspace.command('retract', notice.other)}`"
         rows.append({"message": message, "command": command} | asdict(notice))
-    return pd.DataFrame(rows, columns=list(_TYPES)).astype(_TYPES)
+    return pd.DataFrame(rows, columns=list(_TYPES)).astype(_TYPES) if rows else empty_table(_TYPES)
 
 
 def _finding(notice: Notice) -> str:

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from ..prices.table import KEY
+from .files import empty_table
 
 _KEY_TYPES = {"unique_id": "str", "ds": "datetime64[us]"}
 _DAYS = 2**32  # more than any two dates lie apart, so that a series' number and a day make one sortable integer
 
 
 def no_prices() -> pd.DataFrame:
-    return pd.DataFrame(columns=[*KEY, "y"]).astype(_KEY_TYPES | {"y": "float64"})
+    return empty_table(_KEY_TYPES | {"y": "float64"})
 
 
 def no_cells() -> pd.DataFrame:
-    types = _KEY_TYPES | {"column": "str", "old": "float64", "new": "float64", "source": "str"}
-    return pd.DataFrame(columns=list(types)).astype(types)
+    return empty_table(_KEY_TYPES | {"column": "str", "old": "float64", "new": "float64", "source": "str"})
 
 
 def differences(prices: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import os
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -77,6 +78,16 @@ def read_pieces(path: Path, columns: Sequence[str] | None = None) -> Iterator[pd
     with _opened(path) as file:
         for batch in file.iter_batches(BATCH_ROWS, columns=columns):
             yield batch.to_pandas()
+
+
+def empty_table(types: dict[str, str]) -> pd.DataFrame:
+    return _empty(tuple(types.items())).copy()
+
+
+@cache
+def _empty(types: tuple[tuple[str, str], ...]) -> pd.DataFrame:
+    """Kept, since making one takes as long as reading a small table."""
+    return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in types})
 
 
 def series_in(path: Path) -> set[str]:

@@ -34,9 +34,10 @@ class Rows:
         return self if kept.all() else Rows(self.dates[kept], self.values[kept])
 
     def at(self, dates: Dates) -> Floats:
+        """The values on these sorted dates."""
         if dates is self.dates:
             return self.values
-        if not len(self):
+        if not len(self) or not len(dates) or self.dates[-1] < dates[0]:
             return np.full((len(dates), self.values.shape[1]), np.nan)
         places = np.minimum(self.dates.searchsorted(dates), len(self) - 1)
         return np.where((self.dates[places] == dates)[:, None], self.values[places], np.nan)

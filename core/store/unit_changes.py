@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from .files import empty_table
 from .history import Change, names_now, standing
 from .transaction import Transaction
 from .workspace import UNIT_CHANGES, Workspace
@@ -34,6 +35,4 @@ def accepted_steps(workspace: Workspace, journal: list[Change]) -> pd.DataFrame:
 
 
 def _stored(workspace: Workspace) -> pd.DataFrame:
-    if workspace.has(UNIT_CHANGES):
-        return workspace.table(UNIT_CHANGES)
-    return pd.DataFrame(columns=list(_TYPES)).astype(_TYPES)
+    return workspace.table(UNIT_CHANGES) if workspace.has(UNIT_CHANGES) else empty_table(_TYPES)
