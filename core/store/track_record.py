@@ -1,6 +1,6 @@
 """How the issued forecasts have turned out, against the prices that came."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -39,32 +39,37 @@ def score(workspace: Workspace, transaction: Transaction, clean: Path, journal: 
                 total = added(total, sums.drop(columns="key"))
         for key, file in keys.items():
             if key not in kept:
-                sums = scoring.sums(file, prices.between(*spans[file]))
+                sums = scoring.sums(file, prices.covering(*spans[file]))
                 write(sums.assign(key=key).astype({"key": "str"}))
                 total = added(total, sums)
     return _means(total, levels)
 
 
 class _Prices:
-    """The clean prices since the first forecast was issued. They are held only while they are few."""
+    """The clean prices since the first forecast was issued. They stay in memory only if they are few."""
 
     def __init__(self, clean: Path, since: pd.Timestamp) -> None:
-        self._clean = clean
-        self._held = list(self._read(since, pd.Timestamp.max)) if row_count(clean) <= BATCH_ROWS else None
-        pieces = self._read(since, pd.Timestamp.max) if self._held is None else self._held
-        marks = [pd.util.hash_pandas_object(piece, index=False).groupby(piece["ds"]).sum() for piece in pieces]
+        self._clean, marks, held, count = clean, [], [], 0
+        for piece in self._read(since, pd.Timestamp.max):
+            marks.append(pd.util.hash_pandas_object(piece, index=False).groupby(piece["ds"]).sum())
+            count += len(piece)
+            held += [piece] if count <= BATCH_ROWS else []
+        self._held = _indexed(held) if count <= BATCH_ROWS else None
         self._marks = pd.concat(marks).groupby(level=0).sum()
 
     def mark(self, first: pd.Timestamp, last: pd.Timestamp) -> bytes:
         return bytes(self._marks.loc[first:last].to_numpy().tobytes())
 
-    def between(self, first: pd.Timestamp, last: pd.Timestamp) -> pd.DataFrame:
-        """y and truth (y, unless it is flagged), by series and date."""
-        rows = pd.concat(self._read(first, last) if self._held is None else self._held)
-        return rows.assign(truth=rows["y"].where(rows["status"] == "ok")).set_index(KEY)[["y", "truth"]]
+    def covering(self, first: pd.Timestamp, last: pd.Timestamp) -> pd.DataFrame:
+        return _indexed(self._read(first, last)) if self._held is None else self._held
 
     def _read(self, first: pd.Timestamp, last: pd.Timestamp) -> Iterator[pd.DataFrame]:
         return (piece[piece["ds"].between(first, last)] for piece in read_pieces(self._clean, _PRICE))
+
+
+def _indexed(pieces: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    rows = pd.concat(pieces)
+    return rows.assign(truth=rows["y"].where(rows["status"] == "ok")).set_index(KEY)[["y", "truth"]]
 
 
 def _means(sums: pd.DataFrame, levels: list[str]) -> pd.DataFrame:
