@@ -18,7 +18,7 @@ from staplecast.core.baskets.index import Index
 from staplecast.core.ceilings.crossing import Crossing
 from staplecast.core.ensemble.paths import Sampler
 from staplecast.core.ensemble.prospects import Prospect, from_tables, prospects_of
-from staplecast.core.forecaster import run_stages
+from staplecast.core.pipeline.in_memory import run_stages
 from staplecast.core.settings.briefing import Basket
 from staplecast.core.settings.forecast import ForecastSettings
 

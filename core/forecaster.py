@@ -1,8 +1,7 @@
 """The pipeline as one Python object, with no server and no workspace."""
 
-import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -10,51 +9,17 @@ from typing import TYPE_CHECKING, Self
 import pandas as pd
 
 from .ensemble.paths import simulate
-from .errors import InputError, StaplecastWarning
+from .errors import InputError
 from .models.registry import model_specs
-from .pipeline import stages
-from .prices.doubts import no_confirmations, nothing_to_confirm, to_confirm, warn_of_news, with_cautions
+from .pipeline.in_memory import Fitted, run_stages
+from .prices.doubts import nothing_to_confirm, to_confirm
+from .prices.series import attached
 from .prices.table import checked_day, checked_prices, id_text, merge_rows
-from .results import Results, Tuned
 from .settings.forecast import ForecastSettings
 from .store.saved_forecaster import load_state, save_state
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """All that a forecaster has learned. Its fields, and theirs, are the format of a saved one."""
-
-    prices: pd.DataFrame
-    normalized: stages.Normalized
-    trials: pd.DataFrame
-    tuned: Tuned
-    results: Results
-    tuning: str
-    """The tuned models serve only while the settings and the program give this key."""
-    confirmed: pd.DataFrame = field(default_factory=no_confirmations)
-    """The prices that the user vouched for: unique_id, ds, y."""
-
-
-def run_stages(prices: pd.DataFrame, settings: ForecastSettings, before: Fitted | None = None) -> Fitted:
-    """With `before`, its models are brought up to date and nothing is searched."""
-    tuning, confirmed = stages.tuning_key(settings), before.confirmed if before else no_confirmations()
-    normalized = stages.normalize(prices, settings, confirmed)
-    earlier = (before.normalized.quality, before.normalized.doubts) if before else ()
-    warn_of_news(normalized.quality, normalized.doubts, *earlier)
-    if before and before.tuning != tuning:
-        warnings.warn("Searching afresh: another staplecast tuned these models.", StaplecastWarning, stacklevel=3)
-        before = None
-    windows = stages.lag_window(normalized.clean, settings)
-    optimized = stages.optimize(windows, settings, before.tuned if before else None, search=before is None)
-    evaluated = stages.evaluate(windows, optimized.models, before.tuned.ledger if before else None, settings)
-    noted = {
-        name: with_cautions(getattr(evaluated.results, name), normalized.quality) for name in ("forecasts", "summary")
-    }
-    results = replace(evaluated.results, **noted)
-    return Fitted(prices, normalized, (before or optimized).trials, evaluated.tuned, results, tuning, confirmed)
 
 
 class Forecaster:
@@ -102,13 +67,15 @@ class Forecaster:
 
     def fit(self, prices: pd.DataFrame) -> Self:
         """Search each model's settings, and replay the recent past to learn weights and intervals."""
-        self._state = run_stages(checked_prices(prices, self._settings.drivers), self._settings)
+        self._state = run_stages(
+            checked_prices(prices, self._settings.drivers), self._settings, series=attached(prices)
+        )
         return self
 
     def update(self, rows: pd.DataFrame) -> Self:
         """Take new or revised rows. Coefficients, weights and intervals follow; nothing is searched."""
         prices = merge_rows(self._fitted.prices, checked_prices(rows, self._settings.drivers))
-        self._state = run_stages(prices, self._settings, self._fitted)
+        self._state = run_stages(prices, self._settings, self._fitted, attached(rows))
         return self
 
     def confirm(self, series: str, date: date | str | None = None) -> Self:

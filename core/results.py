@@ -1,23 +1,29 @@
 """The tables that pass between the last stages, and that the report is made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 
 @dataclass(frozen=True)
 class Tuned:
-    """All that an update needs besides the prices. Both tables are plain data, and Parquet holds them exactly."""
+    """All that an update needs besides the prices. The tables are plain data, and Parquet holds them exactly."""
 
     models: pd.DataFrame
     """A row for each series and model.
 
     unique_id (empty for a model pooled over a calendar), calendar, model, search, basis (the scaling that it
     rests on), searched_on (the data's date at the search), tested_from (the series' first origin), since (the
-    first origin that this tuning serves), fitted_until, params (JSON), failure (why it is not used; else empty).
+    first origin that this tuning serves), fitted_until, params (JSON), failure (why it is not used; else empty),
+    refit_failure (why its latest refit left the parameters as they were), and the earlier parameters that a revision
+    may go back to: first_params, previous_params, previous_until.
     """
     ledger: pd.DataFrame
-    """The scaled changes that models forecast at earlier origins: unique_id, calendar, model, origin, step_1, ..."""
+    """The scaled changes that models forecast at each origin: unique_id, calendar, model, origin, step_1, ..."""
+    shards: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Each series' place: unique_id, calendar, short, group, shard."""
+    digests: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """What the ledger was made from: calendar, group, step, digest, origins, weight."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from prefect.cache_policies import NO_CACHE
 from ..core.pipeline import checkpoints
 from ..core.pipeline import publish as publishing
 from ..core.pipeline.run import Run
+from ..core.pipeline.tables import run_file
 from .artifacts import show_results
 
 
@@ -45,5 +46,5 @@ def evaluate(run: Run, models: Path) -> Path:
 def publish(run: Run, forecasts: Path) -> Path:
     """Score earlier forecasts, replace the workspace's results, and raise the alerts."""
     alerts = publishing.publish(run, forecasts)
-    show_results(checkpoints.run_file(forecasts.parent, "leaderboard"), alerts, synthetic=run.sample)
+    show_results(run_file(forecasts.parent, "leaderboard"), alerts, synthetic=run.sample)
     return alerts

@@ -25,9 +25,11 @@ def market(count=3, steps=300, momentum=0.6, seed=0, **dating):
 
 
 def panel_of(prices, **settings):
-    from staplecast.core.features.panel import panels_of
-    from staplecast.core.pipeline import stages
+    from staplecast.core.features.windows import build_panel
+    from staplecast.core.prices.cleaning import clean_prices
+    from staplecast.core.prices.table import checked_prices
     from staplecast.core.settings.forecast import ForecastSettings
 
     settings = ForecastSettings(**settings)
-    return next(panels_of(stages.lag_window(stages.normalize(prices, settings).clean, settings)))
+    commodities = {name: name.partition(" | ")[0] for name in prices["unique_id"].unique()}
+    return build_panel(clean_prices(checked_prices(prices, settings.drivers), 30).clean, commodities, settings)

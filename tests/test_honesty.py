@@ -1,18 +1,20 @@
 """The rules that keep forecasts honest, checked with every model."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from staplecast.core import Forecaster
 from staplecast.core.compute import jobs
-from staplecast.core.forecaster import run_stages
+from staplecast.core.evaluation import metrics
 from staplecast.core.models.base import FitError
 from staplecast.core.models.registry import MODELS
 from staplecast.core.models.theta import Theta
 from staplecast.core.pipeline import stages
+from staplecast.core.pipeline.in_memory import run_stages
+from staplecast.core.pipeline.tables import MemoryTables, nothing_earlier
+from staplecast.core.prices.calendars import Daily
+from staplecast.core.prices.series import series_table
 from staplecast.core.settings.forecast import ForecastSettings
 from staplecast.core.tuning import fits
 
@@ -32,6 +34,14 @@ def prices():
 @pytest.fixture(scope="module")
 def fitted(prices):
     return run_stages(prices, EVERY)
+
+
+def windowed(prices, settings, **more):
+    stages.normalize(
+        tables := MemoryTables(more), lambda _: prices, series_table(prices["unique_id"].unique()), settings
+    )
+    stages.lag_window(tables, settings, nothing_earlier)
+    return tables
 
 
 def test_changing_the_future_changes_no_earlier_forecast_of_any_model(prices, fitted):
@@ -55,11 +65,11 @@ def test_changing_the_future_changes_no_earlier_forecast_of_any_model(prices, fi
 
 def test_the_backtest_is_what_a_user_would_have_got_by_updating(prices, fitted):
     origin = fitted.results.backtest["origin"].drop_duplicates().iloc[-30]
-    windows = stages.lag_window(fitted.normalized.clean, EVERY)
-    searched = stages.optimize(windows, EVERY).models
+    stages.optimize(now := windowed(prices, EVERY), EVERY, nothing_earlier, lambda *_: ())
+    searched = now.read("searched")
     assert (searched["since"] <= fitted.results.backtest["origin"].min()).all()
-    then = stages.lag_window(stages.normalize(prices[prices["ds"] <= origin], EVERY).clean, EVERY)
-    issued = stages.evaluate(then, searched, None, EVERY).results.forecasts
+    stages.evaluate(then := windowed(prices[prices["ds"] <= origin], EVERY, searched=searched), EVERY, nothing_earlier)
+    issued = then.read("forecasts")
     replayed = fitted.results.backtest.query("origin == @origin").merge(issued, on=["unique_id", "ds"])
     assert len(replayed) >= 12
     for column in NUMBERS:
@@ -101,6 +111,10 @@ def test_filled_and_flagged_points_are_never_scored(prices, fitted):
 
 def test_the_leaderboard_is_in_price_units_beside_naive(fitted):
     backtest = fitted.results.backtest
+    scores = fitted.results.leaderboard.query("model == 'ensemble'")
+    for metric in (metrics.rmse, metrics.mape, metrics.smape, metrics.nrmse):
+        expected = [metric(*rows[["y", "yhat"]].to_numpy().T) for _, rows in backtest.groupby("unique_id")]
+        np.testing.assert_allclose(scores[metric.__name__], expected)
     errors = backtest[["yhat", "naive"]].sub(backtest["y"], axis=0).abs().groupby(backtest["unique_id"]).mean()
     board = fitted.results.leaderboard.query("model == 'ensemble'")
     np.testing.assert_allclose(board[["mae", "naive_mae"]], errors)
@@ -143,16 +157,44 @@ def test_a_tuned_model_that_is_clearly_losing_is_dropped_with_the_reason(monkeyp
 def test_a_new_search_serves_only_the_origins_after_it():
     settings, prices = ForecastSettings(models=["linear", "theta"], effort="quick"), market(2, 400)
     before = run_stages(prices[prices["ds"] < "2023-01-01"], settings)
-    windows = stages.lag_window(stages.normalize(prices, settings).clean, settings)
-    again, kept = (stages.optimize(windows, settings, before.tuned, retune) for retune in (["item 1"], []))
-    assert set(again.trials["unique_id"]) == {"item 1"}
-    assert kept.trials.empty
-    retuned, plain = (stages.evaluate(windows, each.models, before.tuned.ledger, settings) for each in (again, kept))
-    pd.testing.assert_frame_equal(retuned.tuned.ledger, plain.tuned.ledger)
-    assert not retuned.results.forecasts.equals(plain.results.forecasts)
-    assert stages.due_for_search(windows, retuned.tuned, max_age_days=30) == {"item 0": "tuned too long ago"}
+
+    def updated(retune):
+        def earlier(name, series):
+            return MemoryTables(vars(before.tuned)).read(name, series)
+
+        stages.optimize(tables := windowed(prices, settings), settings, earlier, lambda *_: retune)
+        stages.evaluate(tables, settings, earlier)
+        return tables
+
+    retuned, plain = updated(["item 1"]), updated([])
+    assert set(retuned.read("trials")["unique_id"]) == {"item 1"}
+    assert plain.read("trials").empty
+    pd.testing.assert_frame_equal(*(each.read("ledger").query("origin < origin.max()") for each in (retuned, plain)))
+    assert not retuned.read("forecasts").equals(plain.read("forecasts"))
+    tuned = fits.fits_by_series(retuned.read("models"), Daily())
+    assert stages.due_for_search(retuned.panel(0), tuned, max_age_days=30) == {"item 0": "tuned too long ago"}
+
+
+def test_a_later_negative_value_does_not_take_the_logs_from_earlier_forecasts():
+    rates = table(walk(200, momentum=0.6, size=0.03) / 3000)
+    fallen = rates.copy()
+    fallen.loc[170:, "y"] = np.linspace(rates["y"][169], -0.5, 30)
+    one, other = (
+        Forecaster(models=CHEAP).fit(each).backtest().query("origin < '2022-06-20'") for each in (rates, fallen)
+    )
+    np.testing.assert_array_equal(*(each.query("step == 1")[NUMBERS] for each in (one, other)))
+
+
+@pytest.mark.parametrize("model", ["linear", "pooled_linear"])
+def test_a_refit_that_fails_is_recorded_and_the_earlier_coefficients_serve(monkeypatch, model):
+    prices = market(2, 400)
+    forecaster = Forecaster(models=model, effort="quick").fit(prices[prices["ds"] < "2022-07-01"])
+    monkeypatch.setattr(MODELS[model], "fit", lambda *_: 1 / 0)
+    last = forecaster.update(prices).summary()
+    assert (last["model"] == model).all()
+    assert last["note"].str.contains(r"its refit of 202.* failed, so earlier coefficients are used \(ZeroDiv").all()
 
 
 def test_stored_fits_come_back_from_their_table_unchanged(fitted):
-    every = [fit for each in fits.fits_by_series(fitted.tuned.models).values() for fit in each]
-    pd.testing.assert_frame_equal(fits.fits_to_frame(map(replace, every)), fitted.tuned.models)
+    every = [fit for each in fits.fits_by_series(fitted.tuned.models, Daily()).values() for fit in each]
+    pd.testing.assert_frame_equal(fits.fits_to_frame(every), fitted.tuned.models)

@@ -1,4 +1,4 @@
-"""What every model forecast from every origin of a panel: the record that weights and intervals learn from."""
+"""What every model forecast from every origin of a shard: the record that weights and intervals learn from."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,15 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
-from ..compute.jobs import run_jobs
 from ..features.panel import Panel
-from ..models.registry import ModelSpec
-from ..tuning.fits import POOL, Fit
-from .replay import Forecasts, PoolReplay, SeriesReplay
+from ..tuning.fits import Fit
+from .replay import Forecasts
 from .schedule import Schedule
-
-KEY = ["unique_id", "calendar", "model", "origin"]
-_REDONE_STEPS = 7  # the last days' prices often come late or are revised, so forecasts from them are made again
 
 
 @dataclass(frozen=True)
@@ -26,6 +21,7 @@ class Ledger:
     changes: Forecasts
     """Origins x series x horizon. `boosted/low` and the like are quantiles, not models."""
     fits: list[Fit]
+    """Of its series, and of the pooled models."""
 
     @cached_property
     def truth(self) -> Floats:
@@ -36,15 +32,20 @@ class Ledger:
     def models(self) -> list[str]:
         return [name for name in self.changes if "/" not in name]
 
-    def to_frame(self) -> pd.DataFrame:
-        """Today's forecast is left out, as is naive's: both are made again at no cost."""
-        names, frames = pd.array(self.panel.names, dtype="str"), []
-        steps = [f"step_{step}" for step in range(1, self.panel.horizon + 1)]
-        for model, changes in self.changes.items():
-            rows, columns = np.nonzero(~np.isnan(changes[:-1, :, 0]) & (model != "naive"))
-            keys = (names.take(columns), self.panel.calendar.code, model, self.panel.dates(self.origins[rows]))
-            frames.append(pd.DataFrame(dict(zip(KEY + steps, (*keys, *changes[rows, columns].T), strict=True))))
-        return pd.concat(frames, ignore_index=True)
+    def to_frame(self, steps: int) -> pd.DataFrame:
+        """As `Tuned.ledger`, with that many columns of steps. Naive's forecasts are left out, as they are all zero."""
+        models = [model for model in self.changes if model != "naive"]
+        made = np.stack([self.changes[model] for model in models or ["naive"]]).transpose(2, 0, 1, 3)
+        columns, kinds, rows = np.nonzero(~np.isnan(made[:, : len(models), :, 0]))
+        keys = {
+            "unique_id": pd.array(self.panel.names, dtype="str").take(columns),
+            "calendar": pd.array([self.panel.calendar.code], dtype="str").repeat(len(rows)),
+            "model": pd.array(models, dtype="str").take(kinds),
+            "origin": self.panel.dates(self.origins)[rows],
+        }
+        values = np.full((steps, len(rows)), np.nan, dtype=np.float32)
+        values[: self.panel.horizon] = made[columns, kinds, rows].T
+        return pd.concat([pd.DataFrame(keys), pd.DataFrame(values.T, columns=_step_columns(steps), copy=False)], axis=1)
 
 
 def naive_ledger(panel: Panel) -> Ledger:
@@ -52,72 +53,30 @@ def naive_ledger(panel: Panel) -> Ledger:
     return Ledger(panel, np.array([len(panel) - 1]), {"naive": np.zeros((1, len(panel.names), panel.horizon))}, [])
 
 
-def replay(
-    panel: Panel,
-    specs: list[ModelSpec],
-    fits: dict[tuple[str, str], list[Fit]],
-    stored: pd.DataFrame | None,
-    *,
-    may_drop: bool,
-    seed: int,
-    n_jobs: int,
-) -> Ledger:
-    """Bring the stored ledger up to the panel's last step. Takes the panel's fits out of `fits`."""
-    schedule, code = Schedule.of(panel), panel.calendar.code
-    own = [fits.pop((code, name)) for name in panel.names]
-    tested_from = np.array([series_fits[-1].tested_from for series_fits in own])
-    origins = schedule.origins(int(tested_from.min()))
-    changes = _recalled(stored, panel, origins - panel.first_step, [spec.name for spec in specs])
-
-    local, by_name = [e for e in specs if not e.pooled and e.name != "naive"], {e.name: e for e in specs}
-    recorded = ~np.all([np.isnan(made[..., 0]) for made in changes.values()], axis=0)
-    settled = np.where(recorded, origins[:, None] - _REDONE_STEPS, origins[0]).max(axis=0)
-    pools = [
-        PoolReplay(panel, schedule, origins, by_name[fit.model], fit, fit.first_to_forecast(settled.min()), seed)
-        for fit in fits.pop((code, POOL), [])
-    ]
-    series = [
-        SeriesReplay(
-            series=panel.series(column),
-            start=panel.first_step + int(panel.starts[column]),
-            horizon=panel.horizon,
-            schedule=schedule,
-            origins=origins,
-            fits=[(spec, [fit for fit in own[column] if fit.model == spec.name]) for spec in local],
-            stored={spec.name: changes[spec.name][:, column] for spec in local},
-            settled=int(settled[column]),
-            may_drop=may_drop,
-            seed=seed,
-        )
-        for column in range(len(panel.names) if local else 0)
-    ]
-    latest = [[fit for fit in series_fits if fit.model == "naive"][-1] for series_fits in own]
-    jobs: list[PoolReplay | SeriesReplay] = [*pools, *series]
-    for i, (advanced, forecasts) in enumerate(run_jobs(jobs, n_jobs, "Backtest")):
-        latest += advanced
-        for model, made in forecasts.items():
-            if i < len(pools):
-                redone = origins >= pools[i].first
-                changes.setdefault(model, np.full_like(made, np.nan))[redone] = made[redone]
-            else:
-                changes[model][:, i - len(pools)] = made
-
-    changes["naive"][:] = 0
-    for made in changes.values():
-        made[~np.isfinite(made).all(axis=-1) | (origins[:, None] < tested_from)] = np.nan
-        made[~panel.has_moved[origins - panel.first_step]] *= 0  # a price that has never changed is forecast to stay
-    return Ledger(panel, origins - panel.first_step, changes, latest)
-
-
-def _recalled(stored: pd.DataFrame | None, panel: Panel, origins: Ints, models: list[str]) -> Forecasts:
+def recalled(panel: Panel, fits: list[Fit], models: list[str], stored: pd.DataFrame | None) -> Ledger:
+    """The ledger of the panel's present origins, with those of the stored forecasts that belong in it."""
+    own = {fit.unique_id: fit.tested_from for fit in fits if fit.model == "naive"}
+    tested_from = np.array([own[name] for name in panel.names])
+    origins = Schedule.of(panel).origins(int(tested_from.min()))
     shape = (len(origins), len(panel.names), panel.horizon)
     changes = {model: np.full(shape, np.nan, dtype=np.float32) for model in models}
-    if stored is None:
-        return changes
-    for model, rows in stored[stored["calendar"] == panel.calendar.code].groupby("model"):
-        at = pd.Index(origins).get_indexer(panel.rows(rows["origin"]))
-        columns = pd.Index(panel.names).get_indexer(rows["unique_id"])
-        kept = (at >= 0) & (columns >= 0)
-        values = rows[[f"step_{step}" for step in range(1, panel.horizon + 1)]].to_numpy()
-        changes.setdefault(model, np.full(shape, np.nan, dtype=np.float32))[at[kept], columns[kept]] = values[kept]
-    return changes
+    changes["naive"][origins[:, None] >= tested_from] = 0
+    if stored is not None and len(stored):
+        at = _places(stored["origin"], pd.Index(panel.dates(origins - panel.first_step)))
+        columns = _places(stored["unique_id"], pd.Index(panel.names))
+        kept = (at >= 0) & (columns >= 0) & (stored["calendar"] == panel.calendar.code).to_numpy()
+        kinds, names = pd.factorize(stored["model"])
+        values = stored[_step_columns(panel.horizon)].to_numpy()
+        for kind, model in enumerate(names):
+            rows = np.flatnonzero(kept & (kinds == kind))
+            changes.setdefault(model, np.full(shape, np.nan, dtype=np.float32))[at[rows], columns[rows]] = values[rows]
+    return Ledger(panel, origins - panel.first_step, changes, fits)
+
+
+def _places(column: pd.Series, among: pd.Index) -> Ints:
+    codes, distinct = pd.factorize(column)
+    return np.asarray(among.get_indexer(distinct)[codes])
+
+
+def _step_columns(steps: int) -> list[str]:
+    return [f"step_{step}" for step in range(1, steps + 1)]

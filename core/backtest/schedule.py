@@ -10,6 +10,11 @@ from ..arrays import Ints
 from ..features.panel import Panel
 
 _TRAINING_SHARE = 0.6  # of a short series, kept before its first origin
+# The window, the stride and the steps between refits. The window holds up to a hundred origins, which is enough to
+# learn weights from, and about four refits. A stride of three days falls on each weekday in turn.
+_DAILY, _WEEKLY, _MONTHLY, _LONGER = (270, 3, 91), (104, 1, 26), (48, 1, 12), (20, 1, 4)
+_HORIZONS = 3  # that the window is stretched to hold, so that most of its forecasts have met their outcomes
+_NEVER_STRETCHED = 18  # the longest usual horizon of months or quarters, whose short series have no origin to spare
 
 
 @dataclass(frozen=True)
@@ -25,12 +30,11 @@ class Schedule:
     @classmethod
     def of(cls, panel: Panel) -> "Schedule":
         per_year = panel.calendar.per_year
-        window, stride, refit_every = (
-            (270, 3, 91) if panel.calendar.daily else (104, 1, 26) if per_year > 12 else (48, 1, 12)
+        usual = (
+            _DAILY if panel.calendar.daily else _WEEKLY if per_year > 12 else _MONTHLY if per_year == 12 else _LONGER
         )
-        if per_year < 12:
-            window, refit_every = 20, 4
-        stretch = math.ceil(3 * panel.horizon / window) if panel.horizon > 18 else 1
+        window, stride, refit_every = usual
+        stretch = math.ceil(_HORIZONS * panel.horizon / window) if panel.horizon > _NEVER_STRETCHED else 1
         return cls(panel.first_step + len(panel) - 1, window * stretch, stride * stretch, refit_every * stretch)
 
     def first_origin(self, start: int) -> int:

@@ -9,6 +9,7 @@ from ..errors import InputError, StaplecastError
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 30
+_QUIET = {"distributed.admin.large-graph-warning-threshold": "1TB"}  # a shard is sent with its task on purpose
 
 
 @contextmanager
@@ -18,6 +19,7 @@ def on_cluster(address: str | None) -> Iterator[None]:
         yield
         return
     try:
+        import dask
         from distributed import Client
     except ImportError:
         raise InputError(
@@ -37,5 +39,5 @@ def on_cluster(address: str | None) -> Iterator[None]:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             raise StaplecastError(f"The scheduler has no workers. Start some with `dask worker {address}`.") from None
-        with joblib.parallel_config(backend="dask", client=client):
+        with dask.config.set(_QUIET), joblib.parallel_config(backend="dask", client=client):
             yield

@@ -6,67 +6,105 @@ is then multiplied by the factor that would have given the right coverage on the
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, or_zero
 from ..backtest.ledger import Ledger
 from ..backtest.schedule import Schedule
-from .past_errors import PastErrors, pooled
+from ..compute.kernels import kernel
+from .past_errors import PastErrors, Sums
 
+_LAPLACE_80 = -math.log(0.2)  # the half-width that holds 80% of Laplace errors, in mean absolute errors
+_RECENT = 2 / 9  # of the window, the half-life of past errors: two months of days. Misses are rarer, and get twice that
 _BOOSTED_SHARE = 0.6
+_SCALE_SHARE = 0.3  # of today's volatility, where there are no boosted quantiles to bring it in
 _FACTORS = np.geomspace(0.25, 8, 11)
 _PRIOR_OUTCOMES = 30  # the first guess counts as this many outcomes, so a few misses do not swing the width
-_OWN_SHARE = 0.3  # of the miss rate; the rest is the panel's
+_OWN_SHARE = 0.3  # of the miss rate; the rest is the calendar's
 
 
-def bounds(ledger: Ledger, centre: Floats, levels: Sequence[int]) -> dict[int, tuple[Floats, Floats]]:
-    """The lower and upper change in `z` for each of the ascending levels, as origins x series x steps."""
-    window, errors = Schedule.of(ledger.panel).window, ledger.truth - centre
-    below, above = _first_guess(ledger, centre, PastErrors(ledger.origins, ledger.panel.horizon, window / 4.5))
-    past = PastErrors(ledger.origins, ledger.panel.horizon, window / 2.25, blur=0.6)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        needed = np.where(errors > 0, errors / above, -errors / below)
-    # Wide intervals count for more: a stuck price is always covered, and says little about the others.
-    importance = np.where(np.isnan(errors), 0, np.sqrt(below + above))
-    outcomes = past.total(importance)
-    prior = _PRIOR_OUTCOMES * np.sqrt(np.nan_to_num(below + above)) + 1e-12
-    misses = np.stack([past.total((needed > factor) * importance) for factor in _FACTORS])
+class Widths(NamedTuple):
+    """Below and above the centre, as origins x series x steps."""
 
-    expected = (0.2**_FACTORS)[:, None, None, None]  # Laplace errors, of which the first guess holds 80%
-    panel_rate = (pooled(misses) + prior * expected) / (pooled(outcomes) + prior)
-    rates = _OWN_SHARE * (misses + prior * panel_rate) / (outcomes + prior) + (1 - _OWN_SHARE) * panel_rate
-    found = {}
-    for level in levels:
-        factor = _factor_for(rates, 1 - level / 100)
-        lower, upper = (np.maximum.accumulate(side * factor, axis=-1) for side in (below, above))
-        found[level] = (centre - lower, centre + upper)
-    return found
+    below: Floats
+    above: Floats
 
 
-def _first_guess(ledger: Ledger, centre: Floats, past: PastErrors) -> tuple[Floats, Floats]:
-    """The widths of an 80% interval below and above the centre."""
+def first_guess(ledger: Ledger, centre: Floats) -> Widths:
+    """For an 80% interval."""
     panel, steps = ledger.panel, np.arange(1, ledger.panel.horizon + 1)
+    past = PastErrors(ledger.origins, panel.horizon, Schedule.of(panel).window * _RECENT)
     sizes = np.abs(ledger.truth - centre) / np.sqrt(steps)
     scale = panel.scale[ledger.origins][..., None]
-    usual = (past.total(sizes) + scale) / (past.total(0 * sizes + 1) + 1)
-    sides = [-math.log(0.2) * np.sqrt(steps) * usual] * 2
+    usual = (past.total(sizes) + scale) / (past.total(~np.isnan(sizes)) + 1)
+    sides = [_LAPLACE_80 * np.sqrt(steps) * usual] * 2
     if "boosted/low" in ledger.changes:
-        middle = 0.7 * ledger.changes["boosted"] + 0.3 * centre
+        middle = 0.7 * ledger.changes["boosted"] + 0.3 * centre  # its quantiles lie around its own median
         boosted = (middle - ledger.changes["boosted/low"], ledger.changes["boosted/high"] - middle)
         sides = [
             np.where(np.isnan(theirs), ours, _BOOSTED_SHARE * np.maximum(theirs, 0) + (1 - _BOOSTED_SHARE) * ours)
             for ours, theirs in zip(sides, boosted, strict=True)
         ]
     else:
-        sides = [0.7 * side + 0.3 * -math.log(0.2) * np.sqrt(steps) * scale for side in sides]
+        sides = [(1 - _SCALE_SHARE) * side + _SCALE_SHARE * _LAPLACE_80 * np.sqrt(steps) * scale for side in sides]
     stretch = np.sqrt(1 + panel.behind[ledger.origins][..., None] / steps)
     if not panel.too_short:
         stretch = stretch * panel.has_moved[ledger.origins][..., None]
-    return sides[0] * stretch, sides[1] * stretch
+    return Widths(sides[0] * stretch, sides[1] * stretch)
+
+
+def miss_sums(ledger: Ledger, centre: Floats, widths: Widths) -> Sums:
+    past, (needed, importance) = _outcomes(ledger, centre, widths)
+    misses = {f"missed at {factor}": past.pooled((needed > factor) * importance) for factor in _FACTORS}
+    return misses | {"outcomes": past.pooled(importance)}
+
+
+def bounds(
+    ledger: Ledger, centre: Floats, widths: Widths, levels: Sequence[int], totals: Sums
+) -> dict[int, tuple[Floats, Floats]]:
+    """The lower and upper change in `z` for each of the ascending levels, given the calendar's `miss_sums`."""
+    past, (needed, importance) = _outcomes(ledger, centre, widths)
+    prior = _PRIOR_OUTCOMES * np.sqrt(or_zero(widths.below + widths.above)) + 1e-12
+    own_count, all_count = past.total(importance) + prior, totals["outcomes"][-len(centre) :] + prior
+    rates = np.empty((len(_FACTORS), *centre.shape))
+    for rate, factor in zip(rates, _FACTORS, strict=True):
+        expected = 0.2**factor  # of Laplace errors, of which the first guess holds 80%
+        shared = (totals[f"missed at {factor}"][-len(centre) :] + prior * expected) / all_count
+        own = (past.total((needed > factor) * importance) + prior * shared) / own_count
+        rate[:] = _OWN_SHARE * own + (1 - _OWN_SHARE) * shared
+    found = {}
+    for level in levels:
+        factor = _factor_for(rates, 1 - level / 100)
+        lower, upper = (np.maximum.accumulate(side * factor, axis=-1) for side in widths)
+        found[level] = (centre - lower, centre + upper)
+    return found
+
+
+def _outcomes(ledger: Ledger, centre: Floats, widths: Widths) -> tuple[PastErrors, tuple[Floats, Floats]]:
+    """The factor that each outcome would have needed, and what it counts for.
+
+    Wide intervals count for more: a stuck price is always covered, and says little about the others.
+    """
+    errors, halflife = ledger.truth - centre, 2 * Schedule.of(ledger.panel).window * _RECENT
+    with np.errstate(divide="ignore", invalid="ignore"):
+        needed = np.where(errors > 0, errors / widths.above, -errors / widths.below)
+    importance = np.where(np.isnan(errors), 0, np.sqrt(widths.below + widths.above))
+    return PastErrors(ledger.origins, ledger.panel.horizon, halflife, blur=0.6), (needed, importance)
 
 
 def _factor_for(rates: Floats, wanted: float) -> Floats:
     """Where the miss rate, which falls as the factor grows, crosses the rate wanted."""
-    crossed = np.clip((rates[:-1] - wanted) / np.maximum(rates[:-1] - rates[1:], 1e-12), 0, 1).sum(axis=0)
-    return np.asarray(_FACTORS[0] * (_FACTORS[1] / _FACTORS[0]) ** crossed)
+    crossed = _crossed(rates.reshape(len(rates), -1), wanted).reshape(rates.shape[1:])
+    return np.asarray(_FACTORS[0] * np.exp(crossed * math.log(_FACTORS[1] / _FACTORS[0])))
+
+
+@kernel
+def _crossed(rates: Floats, wanted: float) -> Floats:
+    crossed = np.zeros(rates.shape[1])
+    for factor in range(len(rates) - 1):
+        higher, lower = rates[factor], rates[factor + 1]
+        for cell in range(len(crossed)):
+            crossed[cell] += min(max((higher[cell] - wanted) / max(higher[cell] - lower[cell], 1e-12), 0.0), 1.0)
+    return crossed

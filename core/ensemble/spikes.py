@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit
 
-from ..arrays import Floats
+from ..arrays import Floats, known_mean
 from ..backtest.ledger import Ledger
-from ..evaluation.metrics import known_mean
 
 LEVELS = (80, 95)
+_PRIOR_RATE = 0.05  # the base rate before any outcome is known
+_TAIL_POWER = 3  # as of Student's t with three degrees of freedom, which price moves resemble
 _BASE_SHARE = 0.1  # of the series' own base rate, so that a price that has stuck is never given no chance at all
 
 
@@ -25,9 +26,8 @@ class Spikes:
 
 def spike_chances(ledger: Ledger, centre: Floats, bounds: dict[int, tuple[Floats, Floats]], threshold: float) -> Spikes:
     panel, origins = ledger.panel, ledger.origins
-    is_log = np.array([scaler.log for scaler in panel.scalers])
-    units = np.array([scaler.unit for scaler in panel.scalers])
-    needed = np.where(is_log, np.log1p(threshold), threshold * np.abs(panel.filled) / units) + 1e-8
+    needed = np.where(np.isnan(panel.units), np.log1p(threshold), threshold * np.abs(panel.filled) / panel.units)
+    needed += 1e-8  # a rise of just the threshold is no spike, however it is rounded
 
     def rose(change: Floats, by: Floats) -> Floats:
         return np.where(np.isnan(change), np.nan, change > by)
@@ -36,7 +36,7 @@ def spike_chances(ledger: Ledger, centre: Floats, bounds: dict[int, tuple[Floats
     past[horizon:] = rose(
         np.where(np.isnan(panel.prices), np.nan, panel.z)[horizon:] - panel.z[:-horizon], needed[:-horizon]
     )
-    base = ((np.nancumsum(past, axis=0) + 0.05) / (np.cumsum(~np.isnan(past), axis=0) + 1))[origins]
+    base = ((np.nancumsum(past, axis=0) + _PRIOR_RATE) / (np.cumsum(~np.isnan(past), axis=0) + 1))[origins]
 
     (low, high), (lower, higher) = (bounds[level] for level in LEVELS)
     quantiles = np.stack([side[..., -1] for side in (lower, low, centre, high, higher)])
@@ -53,4 +53,4 @@ def _chance_above(quantiles: Floats, value: Floats) -> Floats:
     passed = np.clip((value - quantiles[:-1]) / gaps, 0, 1)
     above, below = np.maximum(value - quantiles[-1], 0), np.maximum(quantiles[0] - value, 0)
     tails = np.log1p(below / gaps[:2].sum(axis=0)) - np.log1p(above / gaps[2:].sum(axis=0))
-    return np.asarray(expit(odds[0] + np.tensordot(np.diff(odds), passed, axes=1) + 3 * tails))
+    return np.asarray(expit(odds[0] + np.tensordot(np.diff(odds), passed, axes=1) + _TAIL_POWER * tails))

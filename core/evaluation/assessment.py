@@ -1,19 +1,15 @@
-"""From a panel's ledger to the tables that the user sees."""
+"""From a shard's ensemble to the tables that the user sees."""
 
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints
-from ..backtest.ledger import Ledger
+from ..arrays import Floats, Ints, known_mean, ratio
 from ..ensemble import spikes
-from ..ensemble.intervals import bounds
-from ..ensemble.weights import alone, blend
+from ..ensemble.forecast import Ensemble
 from ..features.panel import FEWEST_PRICES
-from ..models.registry import sole_model
 from ..results import Results
-from ..settings.forecast import ForecastSettings
 from ..tuning.drift import drifted
 from ..tuning.fits import POOL
 from . import metrics
@@ -25,19 +21,19 @@ ENSEMBLE = "ensemble"
 class Assessment:
     """Arrays are origins x series x steps, and the last origin is today."""
 
-    def __init__(self, ledger: Ledger, settings: ForecastSettings) -> None:
-        self.ledger, self.panel, self.settings = ledger, ledger.panel, settings
-        self.asked = sole_model(settings)
-        self.blend = alone(ledger, self.asked or "naive") if self.asked or self.panel.too_short else blend(ledger)
-        self.bounds = bounds(ledger, self.blend.changes, sorted({*settings.levels, *spikes.LEVELS}))
-        self.scorer = Scorer(ledger)
-        self.failures = {(fit.unique_id, fit.model): fit.failure for fit in ledger.fits if fit.failure}
+    def __init__(self, ensemble: Ensemble, quality: pd.DataFrame) -> None:
+        """`quality` has cleaning's row for each of the shard's series, in their order."""
+        self.ledger, self.panel, self.settings = ensemble.ledger, ensemble.ledger.panel, ensemble.settings
+        self.asked, self.blend, self.bounds = ensemble.asked, ensemble.blend, ensemble.bounds()
+        self.scorer = Scorer(self.ledger, quality["calendar_since"].to_numpy())
+        self.cautions = quality["forecast_note"].tolist()
+        self.fits = {(fit.unique_id, fit.model): fit for fit in self.ledger.fits}
         self.behind = self.panel.behind[-1]
-        self.prices = {"yhat": self.scorer.in_prices(self.blend.changes)}
-        for level in settings.levels:
-            for side, changes in zip(("lo", "hi"), self.bounds[level], strict=True):
-                self.prices[f"{side}_{level}"] = self.scorer.in_prices(changes)
-        self.scores = self.scorer.table(self.prices["yhat"])
+        changes = {"yhat": self.blend.changes}
+        for level in self.settings.levels:
+            changes[f"lo_{level}"], changes[f"hi_{level}"] = self.bounds[level]
+        self.prices = {name: self.panel.in_prices(self.ledger.origins, each) for name, each in changes.items()}
+        self.scores = self.scorer.scores(self.prices["yhat"])
 
     def results(self) -> Results:
         forecasts = self._forecasts()
@@ -66,27 +62,33 @@ class Assessment:
         )
 
     def _note(self, column: int, used: str) -> str:
-        notes = []
+        notes = [self.cautions[column]] if self.cautions[column] else []
         if self.panel.too_short:
             asked = "" if self.asked in (None, "naive") else f" in place of {self.asked}"
             notes.append(f"naive is used{asked}: fewer than {FEWEST_PRICES} prices")
         elif self.asked and used != self.asked:
             notes.append(f"naive is used in place of {self.asked}: {self._failure(column, self.asked)}")
         elif self.settings.models:
-            missing = [model for model in self.ledger.models if np.isnan(self.ledger.changes[model][-1, column, 0])]
-            notes += [f"without {model}: {self._failure(column, model)}" for model in missing]
+            for model in self.ledger.models:
+                missing = np.isnan(self.ledger.changes[model][-1, column, 0])
+                if failure := self._failure(column, model):
+                    notes.append(f"{'without ' if missing else ''}{model}: {failure}")
         if behind := self.behind[column]:
             last = self.panel.dates(len(self.panel) - 1 - behind).astype("datetime64[D]")
             notes.append(f"{behind} step{'s' if behind > 1 else ''} behind: the last usable price is from {last}")
-        if self.scores["points"].iloc[column] == 0:
+        if self.scores["points"][column] == 0:
             notes.append("not tested")
         return "; ".join(notes)
 
     def _failure(self, column: int, model: str) -> str:
-        if not np.isnan(self.ledger.changes.get(model, self.ledger.truth)[-1, column, 0]):
-            return ""
-        recorded = self.failures.get((self.panel.names[column], model)) or self.failures.get((POOL, model))
-        return recorded or "its forecast was not finite"
+        """Why the model has no forecast today, or has one from older coefficients than it should."""
+        fit = self.fits.get((self.panel.names[column], model)) or self.fits.get((POOL, model))
+        if np.isnan(self.ledger.changes.get(model, self.ledger.truth)[-1, column, 0]):
+            return (fit and fit.failure) or "its forecast was not finite"
+        if fit and fit.refit_failure:
+            day = self.panel.calendar.dates(np.array(fit.fitted_until))
+            return f"its refit of {day} failed, so earlier coefficients are used ({fit.refit_failure})"
+        return ""
 
     def _summary(self, forecasts: pd.DataFrame) -> pd.DataFrame:
         panel, last = self.panel, forecasts.iloc[self.panel.horizon - 1 :: self.panel.horizon].reset_index(drop=True)
@@ -101,11 +103,11 @@ class Assessment:
             "last_y": today,
             "behind": self.behind,
             **last[["ds", *self.prices]],
-            "change": metrics.ratio(last["yhat"].to_numpy() - today, np.abs(today)),
+            "change": ratio(last["yhat"].to_numpy() - today, np.abs(today)),
             "spike_threshold": threshold,
             "spike_chance": spike.chance,
             "model": last["model"],
-            **self.scores[["mae", "naive_mae", "skill", "p_value", "verdict"]],
+            **{name: self.scores[name] for name in ("mae", "naive_mae", "skill", "p_value", "verdict")},
             "brier": spike.brier,
             "base_brier": spike.base_brier,
             "drifted": drifted(panel, np.array([searched.get(name, len(panel) - 1) for name in panel.names])),
@@ -114,21 +116,28 @@ class Assessment:
         return pd.DataFrame(columns)
 
     def _leaderboard(self) -> pd.DataFrame:
-        tables = [self.scores.assign(model=ENSEMBLE, note="")] if not self.asked else []
-        for model in self.ledger.models:
-            notes = [self._failure(column, model) for column in range(len(self.panel.names))]
-            table = self.scorer.table(self.scorer.in_prices(self.ledger.changes[model]))
-            tables.append(table.assign(model=model, note=notes))
-        board = pd.concat(tables).sort_values("skill", ascending=False, kind="stable")
-        return board[["unique_id", "model", *board.columns.drop(["unique_id", "model"])]]
+        count, models = len(self.panel.names), self.ledger.models
+        scores = {} if self.asked else {ENSEMBLE: self.scores}
+        notes = [""] * count * len(scores) + [
+            self._failure(column, model) for model in models for column in range(count)
+        ]
+        scores |= {
+            m: self.scorer.scores(self.panel.in_prices(self.ledger.origins, self.ledger.changes[m])) for m in models
+        }
+        board = {"unique_id": self.panel.names * len(scores), "model": np.repeat(list(scores), count)}
+        board |= {name: np.concatenate([each[name] for each in scores.values()]) for name in self.scores}
+        table = pd.DataFrame(board | {"note": notes})
+        return table.take(np.lexsort((-table["skill"].to_numpy(), np.arange(len(table)) % count)))
 
     def _backtest(self) -> pd.DataFrame:
         columns, origins, steps = np.nonzero(~np.isnan(self.scorer.truth.transpose(1, 0, 2)))
         rows, values = self.ledger.origins[origins], {"y": self.scorer.truth, "naive": self.scorer.naive} | self.prices
+        cells = np.ravel_multi_index((origins, columns, steps), self.scorer.truth.shape)
+        dates = self.panel.dates(np.arange(len(self.panel)))
         return pd.DataFrame(
-            {"unique_id": self._names(columns), "origin": self.panel.dates(rows), "step": steps + 1}
-            | {"ds": self.panel.dates(rows + steps + 1)}
-            | {name: array[origins, columns, steps] for name, array in values.items()}
+            {"unique_id": self._names(columns), "origin": dates[rows], "step": steps + 1, "ds": dates[rows + steps + 1]}
+            | {name: array.take(cells) for name, array in values.items()},
+            copy=False,
         )
 
     def _by_step(self) -> pd.DataFrame:
@@ -140,14 +149,15 @@ class Assessment:
         }
         for level in self.settings.levels:
             inside = (self.prices[f"lo_{level}"] <= truth) & (truth <= self.prices[f"hi_{level}"])
-            values[f"cover_{level}"] = metrics.known_mean(np.where(np.isnan(truth), np.nan, inside), 0)
+            values[f"cover_{level}"] = known_mean(np.where(np.isnan(truth), np.nan, inside), 0)
         return pd.DataFrame(
             {"unique_id": self._names(columns), "step": steps} | {n: v.ravel() for n, v in values.items()}
         )
 
     def _weights(self) -> pd.DataFrame:
-        columns, steps = self._each_step
-        return pd.concat(
-            pd.DataFrame({"unique_id": self._names(columns), "step": steps, "model": model, "weight": weights.ravel()})
-            for model, weights in self.blend.weights.items()
+        weights = np.stack(list(self.blend.weights.values()), axis=1)
+        columns, models, steps = np.indices(weights.shape).reshape(3, -1)
+        names = pd.array(list(self.blend.weights), dtype="str").take(models)
+        return pd.DataFrame(
+            {"unique_id": self._names(columns), "step": steps + 1, "model": names, "weight": weights.ravel()}
         )

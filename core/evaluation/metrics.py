@@ -4,20 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-
-Axis = int | tuple[int, ...] | None
-
-
-def known_mean(values: Floats, axis: Axis = None) -> Any:
-    """The mean of the values that are not NaN, without a warning where there are none."""
-    known = ~np.isnan(values)
-    return ratio(np.where(known, values, 0).sum(axis=axis, dtype=float), known.sum(axis=axis))
-
-
-def ratio(above: Any, below: Any) -> Any:
-    """NaN where `below` is zero."""
-    return above / np.where(below == 0, np.nan, below)
+from ..arrays import Axis, Floats, known_mean, ratio
 
 
 def mae(truth: Floats, forecast: Floats, axis: Axis = None) -> Any:

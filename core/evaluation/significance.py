@@ -3,8 +3,7 @@
 import numpy as np
 from scipy.special import stdtr
 
-from ..arrays import Floats
-from .metrics import known_mean, ratio
+from ..arrays import Floats, known_mean, ratio
 
 SIGNIFICANT = 0.05
 

@@ -1,53 +1,56 @@
-"""The recent moves of related series, found from their names and from their past co-movement."""
+"""The recent moves of related series, found from their commodity and from their past co-movement."""
 
 import re
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats, or_zero
+from ..prices.calendars import Calendar
 
-_BLOCK = 512  # relatives are sought among this many neighbours by name, so the cost grows in line with the panel
 _RELATIVES = 12
-_NAME_BONUS = 0.2  # added to the correlation of two series whose names start alike, as one commodity's do
+_COMMODITY_BONUS = 0.2  # added to the correlation of two series of one commodity
+_FEWEST_STEPS = 12  # from which to reckon a correlation
+_CHANCE_MOVES = 5  # added to each series' sum of squares, so that a few moves in common make no relative
+_NO_RELATIVE = 0.03  # the weight of "no move", which equals that of one relative with a correlation of 0.3
 
 
 def related_means(
-    values: dict[str, Floats], moves: Floats, names: list[str], first_step: int, per_year: float
+    values: dict[str, Floats], moves: Floats, commodities: list[str], first_step: int, calendar: Calendar
 ) -> dict[str, Floats]:
     """For each of `values` (steps x series, NaN before a series starts), its weighted mean over the relatives.
 
     Relatives are chosen anew each quarter, from the correlation of `moves` over the three years before it.
     """
     means = {name: np.zeros_like(array) for name, array in values.items()}
-    every, memory = max(round(per_year / 4), 6), max(round(3 * per_year), 48)
-    starts = [row for row in range(12, len(moves)) if (first_step + row) % every == 0]
-    for block in range(0, len(names), _BLOCK):
-        columns = slice(block, block + _BLOCK)
-        bonus = _NAME_BONUS * _name_likeness(names[columns])
-        for start in starts:
-            weights = _weights(moves[max(start - memory, 0) : start, columns], bonus)
-            rows = slice(start, start + every)
-            for name, array in values.items():
-                means[name][rows, columns] = np.nan_to_num(array[rows, columns]) @ weights.T
+    every, memory = max(round(calendar.per_year / 4), 6), max(round(3 * calendar.per_year), 48)
+    bonus = _COMMODITY_BONUS * _likeness(commodities)
+    squashed = or_zero(np.tanh(moves))  # one shared shock must not make every series a relative
+    for start in range(_FEWEST_STEPS + -(first_step + _FEWEST_STEPS) % every, len(moves), every):
+        weights = _weights(squashed[max(start - memory, 0) : start], bonus, ~np.isnan(moves[start - 1]))
+        rows = slice(start, start + every)
+        for name, array in values.items():
+            means[name][rows] = or_zero(array[rows]) @ weights.T
     return means
 
 
-def _name_likeness(names: list[str]) -> Floats:
-    """1 for the same first part ('Beras | Aceh', 'Beras | Bali'), and a half for the same first word."""
-    likeness = np.zeros((len(names), len(names)))
-    for separator in (r"\s*\|", r"[\W_]"):
-        heads = np.unique([re.split(separator, name.casefold())[0] for name in names], return_inverse=True)[1]
-        likeness += 0.5 * np.equal.outer(heads, heads)
+def _likeness(commodities: list[str]) -> Floats:
+    """1 for the same commodity, and a half for the same first word, as in 'Cabai Merah' and 'Cabai Rawit'."""
+    whole = [commodity.casefold() for commodity in commodities]
+    likeness = np.zeros((len(whole), len(whole)))
+    for labels in (whole, [re.split(r"[\W_]", name)[0] for name in whole]):
+        codes = np.unique(labels, return_inverse=True)[1]
+        likeness += 0.5 * np.equal.outer(codes, codes)
     return likeness
 
 
-def _weights(moves: Floats, bonus: Floats) -> Floats:
+def _weights(moves: Floats, bonus: Floats, started: Bools) -> Floats:
     """Series x relatives. A row sums to less than 1, and to much less when its relatives are distant."""
-    squashed = np.nan_to_num(np.tanh(moves))  # one shared shock must not make every series a relative
-    squashed -= squashed.mean(axis=0)
-    sizes = np.sqrt((squashed**2).sum(axis=0) + 5)
-    closeness = squashed.T @ squashed / np.outer(sizes, sizes) + bonus * ~np.isnan(moves[-1])
+    centred = moves - moves.mean(axis=0)
+    products = centred.T @ centred
+    sizes = np.sqrt(products.diagonal() + _CHANCE_MOVES)
+    closeness = products / np.outer(sizes, sizes) + bonus * started
     np.fill_diagonal(closeness, 0)
     weakest = np.sort(closeness, axis=1)[:, -min(_RELATIVES, len(closeness))]
-    weights = np.where(closeness >= weakest[:, None], np.maximum(closeness, 0), 0) ** 3
-    return np.asarray(weights / (weights.sum(axis=1, keepdims=True) + 0.03))
+    close = np.where(closeness >= weakest[:, None], np.maximum(closeness, 0), 0)
+    weights = close * close * close
+    return np.asarray(weights / (weights.sum(axis=1, keepdims=True) + _NO_RELATIVE))

@@ -1,46 +1,40 @@
-"""Prices to a unit-free scale and back, and their recent volatility."""
+"""Prices to a unit-free scale and back, and their recent volatility. Arrays are steps x series.
 
-from dataclasses import dataclass
+A series is followed in logs for as long as it has been positive. From its first zero or negative value on, its
+changes are divided by the typical size of its values until then. So the choice at each step rests on the past alone.
+"""
+
+import math
 
 import numpy as np
-import pandas as pd
 
-from ..arrays import Floats
+from ..arrays import Floats, or_zero
+from ..compute.kernels import kernel
+from .rolling import by_series, ewm, shifted
 from .series import Series
 
 _GRAIN = 2.0**-30  # rounding to this makes `z` the same to the bit in any currency unit
-_LARGEST_LOG_CHANGE = 12.0
-_SCALE_FLOOR = 5e-4
+_LARGEST_LOG_CHANGE = 12.0  # 160,000-fold: beyond any real move, and far from overflow
+_SCALE_FLOOR = 5e-4  # a price that has never moved may still move by this share
+_UNIT_VALUES = 8  # the fewest values whose mean size is a steady unit
 
 
-@dataclass(frozen=True)
-class Scaler:
-    """Logs for a price that is always positive; otherwise the typical size of the first values as the unit."""
+def scaled(prices: Floats) -> tuple[Floats, Floats]:
+    """`z`, which starts at 0 and holds through gaps, and the price of one unit of it: NaN where it is a log."""
+    z, units = _scaled(by_series(prices))
+    return z.T, units.T
 
-    log: bool
-    unit: float
 
-    @classmethod
-    def of(cls, prices: Floats) -> "Scaler":
-        known = prices[~np.isnan(prices)]
-        sizes = np.abs(known[known != 0][:8])
-        return cls(log=bool((known > 0).all()), unit=float(sizes.mean()) if len(sizes) else 1.0)
-
-    def to_z(self, filled: Floats) -> Floats:
-        z = np.log(filled / filled[0]) if self.log else (filled - filled[0]) / self.unit
-        return np.asarray(np.round(z / _GRAIN) * _GRAIN)
-
-    def to_price(self, price: Floats, change: Floats) -> Floats:
-        """The price after `z` changes by `change`."""
-        if self.log:
-            return np.asarray(price * np.exp(np.clip(change, -_LARGEST_LOG_CHANGE, _LARGEST_LOG_CHANGE)))
-        return price + change * self.unit
+def to_price(price: Floats, unit: Floats, change: Floats) -> Floats:
+    """The price after `z` changes by `change`."""
+    grown = price * np.exp(np.clip(change, -_LARGEST_LOG_CHANGE, _LARGEST_LOG_CHANGE, dtype=float))
+    return np.asarray(grown if np.isnan(unit).all() else np.where(np.isnan(unit), grown, price + change * unit))
 
 
 def moving_size(z: Floats, halflife: float) -> Floats:
     """The exponentially weighted mean size of a step's change, down the first axis."""
-    sizes = pd.DataFrame(z).diff().abs().ewm(halflife=halflife).mean()
-    return np.asarray(sizes.fillna(0.0).to_numpy().reshape(z.shape))
+    columns = z.reshape(len(z), -1)
+    return or_zero(ewm(np.abs(columns - shifted(columns, 1)), halflife)).reshape(z.shape)
 
 
 def volatility(z: Floats) -> Floats:
@@ -50,5 +44,27 @@ def volatility(z: Floats) -> Floats:
 
 def plain_series(prices: Floats, season: int = 1) -> Series:
     """A series with no lag window, from prices on consecutive steps. Gaps are NaN; the first must be known."""
-    z = Scaler.of(prices).to_z(pd.Series(prices).ffill().to_numpy())
+    z = scaled(prices[:, None])[0][:, 0]
     return Series(z=z, observed=~np.isnan(prices), scale=volatility(z), season=season)
+
+
+@kernel
+def _scaled(prices: Floats) -> tuple[Floats, Floats]:
+    z, units = np.empty(prices.shape), np.empty(prices.shape)
+    for series in range(len(prices)):
+        first = last = level = unit = math.nan
+        sizes, count = 0.0, 0
+        for step, price in enumerate(prices[series]):
+            if not math.isnan(price):
+                if math.isnan(first):
+                    first, last, level = price, price, 0.0
+                if price != 0 and (math.isnan(unit) or count < _UNIT_VALUES):
+                    sizes, count = sizes + abs(price), count + 1
+                if price <= 0 or not math.isnan(unit):
+                    unit = sizes / count if count else 1.0
+                    level += (price - last) / unit
+                elif price != last:
+                    level = math.log(price / first)
+                last = price
+            z[series, step], units[series, step] = np.rint(level / _GRAIN) * _GRAIN, unit
+    return z, units

@@ -7,14 +7,14 @@ last price. The change expected from an origin is the curve's rise. Arrays are s
 import math
 
 import numpy as np
-import pandas as pd
 
-from ..arrays import Dates, Floats, Ints
+from ..arrays import Dates, Floats, Ints, or_zero
+from ..compute.kernels import kernel
 from ..prices.calendars import Calendar
 from ..settings.forecast import Holiday
+from .rolling import by_series, rolling_mean, shifted
 
-_YEARS = 8
-_WEEKS = 16
+_YEARS, _WEEKS = 8, 16  # the earlier cycles that count: habits older than these have changed
 # The days before and after each holiday in which prices answer to it. Christmas ends where New Year begins.
 _HOLIDAY_DAYS: dict[Holiday, tuple[int, int]] = {
     "idul_fitri": (45, 28),
@@ -22,12 +22,13 @@ _HOLIDAY_DAYS: dict[Holiday, tuple[int, int]] = {
     "christmas": (21, 3),
     "new_year": (3, 21),
 }
-_SHORTEST_HOLIDAY_YEAR = 320
+_LUNAR_YEAR = 350  # days: a little under the least time between two dates of one holiday
+_SHORTEST_HOLIDAY_YEAR = 320  # the same, less the 30 days that a month's step may add
 
 
 def season_curves(z: Floats, calendar: Calendar, dates: Dates, holidays: dict[Holiday, Dates]) -> dict[str, Floats]:
     """`dates` has the dates of `z`'s rows, and then those of the steps ahead."""
-    changes = np.full((len(dates), z.shape[1]), np.nan)
+    changes = np.full((len(dates), z.shape[1]), np.nan, order="F")
     changes[1 : len(z)] = np.diff(z, axis=0)
     expected = {}
     if calendar.per_year >= 2:
@@ -36,7 +37,7 @@ def season_curves(z: Floats, calendar: Calendar, dates: Dates, holidays: dict[Ho
         expected["feast"] = _holiday_moves(z, dates, holidays)
     if calendar.daily and calendar.season > 1:
         expected["week"] = _cycle(changes, calendar.season, _WEEKS, 1)
-    return {name: np.cumsum(moves, axis=0) for name, moves in expected.items()}
+    return {name: np.cumsum(moves.T, axis=1).T for name, moves in expected.items()}
 
 
 def within_reach(curve: str, calendar: Calendar, steps: Ints) -> Ints:
@@ -66,23 +67,32 @@ def _smoothing(calendar: Calendar) -> int:
 
 def _cycle(changes: Floats, period: float, cycles: int, smoothing: int) -> Floats:
     """The mean change at the same place in earlier cycles, less the trend."""
-    frame = pd.DataFrame(changes)
-    trend = frame.rolling(round(period * cycles), min_periods=round(period)).mean().shift(round(period)).fillna(0)
-    smooth = frame.rolling(smoothing, center=True, min_periods=1).mean().to_numpy()
-    total, count = np.zeros_like(changes), np.zeros_like(changes)
-    for cycle in range(1, cycles + 1):
-        shift = round(cycle * period)
-        earlier = smooth[: max(len(changes) - shift, 0)]
-        total[shift:] += np.nan_to_num(earlier)
-        count[shift:] += ~np.isnan(earlier)
+    trend = or_zero(shifted(rolling_mean(changes, round(period * cycles), least=round(period)), round(period)))
+    smooth = rolling_mean(changes, smoothing, ahead=smoothing // 2) if smoothing > 1 else changes
+    shifts = np.array([round(cycle * period) for cycle in range(1, cycles + 1)])
+    total, count = (sums.T for sums in _earlier_sums(by_series(smooth), shifts))
     doubt = 0.5 if smoothing == 1 else 4  # one year's weather says little about the same weeks of the next
-    return np.asarray((total - count * trend.to_numpy()) / (count + doubt))
+    return np.asarray((total - count * trend) / (count + doubt))
+
+
+@kernel
+def _earlier_sums(values: Floats, shifts: Ints) -> tuple[Floats, Floats]:
+    """The sum and the number of the known values that lie `shifts` before each step. Arrays are series x steps."""
+    total, count = np.zeros(values.shape), np.zeros(values.shape)
+    for series in range(len(values)):
+        for shift in shifts:
+            earlier, sums, counts = values[series], total[series, shift:], count[series, shift:]
+            for step in range(len(sums)):
+                known = not math.isnan(earlier[step])
+                sums[step] += earlier[step] if known else 0.0
+                counts[step] += known
+    return total, count
 
 
 def _holiday_moves(z: Floats, dates: Dates, holidays: dict[Holiday, Dates]) -> Floats:
     """The mean change over the same days before or after each earlier date of a holiday."""
     days = dates.astype(int)
-    moves = np.zeros((len(days), z.shape[1]))
+    moves = np.zeros((len(days), z.shape[1]), order="F")
 
     def level(on: Ints) -> Floats:
         at = np.interp(on, days[: len(z)], np.arange(len(z)), left=0)
@@ -95,7 +105,7 @@ def _holiday_moves(z: Floats, dates: Dates, holidays: dict[Holiday, Dates]) -> F
         held = occurrences.astype(int)
         for day in held:
             rows = 1 + np.flatnonzero((days[1:] > day - before) & (days[:-1] < day + after))
-            earlier = held[held <= day - 350][-_YEARS:]
+            earlier = held[held <= day - _LUNAR_YEAR][-_YEARS:]
             if len(rows) and len(earlier):
                 edges = np.clip(days[np.append(rows[0] - 1, rows)] - day, -before, after)
                 if np.diff(days).min() > 7:  # a month's price is its average: move whole steps, not parts of them

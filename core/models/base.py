@@ -8,9 +8,12 @@ from ..arrays import Floats, Ints
 from ..features.panel import Panel
 from ..features.series import Series
 from ..search.problem import Tuner
+from .sampling import Sample
 
 Params = dict[str, Any]
 """A tuned model as plain data: numbers, strings and (nested) lists, exactly as JSON returns them."""
+Examples = dict[str, Floats]
+"""A pooled model's training data: arrays with a row for each example."""
 
 
 class FitError(Exception):
@@ -54,12 +57,28 @@ class Model(ABC):
 
 @dataclass(frozen=True)
 class PooledModel(ABC):
-    """A model that learns from all the series of a calendar at once, with fixed settings."""
+    """A model of all the series of a calendar, with fixed settings. It sees them a shard at a time.
+
+    Each shard turns its share of a sample into `examples`, and `fit` learns from them all. A model that has nothing
+    to learn only defines `forecast`.
+    """
 
     effort: float = 1.0
 
-    @abstractmethod
-    def fit(self, past: Panel, seed: int) -> Params: ...
+    @property
+    def sample_size(self) -> int:
+        return 0
+
+    def layout(self, panel: Panel) -> Params:
+        """The names of its inputs, and whatever else every shard must agree on."""
+        return {}
+
+    def examples(self, past: Panel, layout: Params, sample: Sample) -> Examples:
+        """In the sample's order. A row must not depend on which other series are in the panel."""
+        return {}
+
+    def fit(self, examples: Examples, layout: Params, seed: int) -> Params:
+        return layout
 
     @abstractmethod
     def forecast(self, panel: Panel, params: Params, origins: Ints) -> dict[str, Floats]:

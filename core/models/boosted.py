@@ -9,38 +9,50 @@ from threadpoolctl import threadpool_limits
 
 from ..arrays import Floats, Ints
 from ..features.panel import Panel
-from .base import Params, PooledModel
-from .direct import SIGNED, as_changes, everywhere, examples, inputs, names_of, targets
-from .forest import plain_forest, predict_forest
+from .base import Examples, Params, PooledModel
+from .direct import SIGNED, as_changes, everywhere, inputs, inputs_by_step, names_of, targets
+from .forest import Forest, plain_forest
+from .sampling import Sample
 
 _EXAMPLES = 24_000
 _TREES = 60
+_TOTAL_RATE = 7  # the trees times their learning rate, so that fewer trees learn as far
+_NEARNESS = 1.5  # above 1, more examples go to the first steps, where there is most to learn
 
 
 class Boosted(PooledModel):
-    def fit(self, past: Panel, seed: int) -> Params:
+    @property
+    def sample_size(self) -> int:
+        return int(_EXAMPLES * self.effort**0.5)
+
+    def layout(self, panel: Panel) -> Params:
+        return {
+            "signed": names_of(panel, SIGNED),
+            "state": names_of(panel, ("state_",)),
+            "feasts": [name for name in panel.ahead if name.startswith("days_")],
+        }
+
+    def examples(self, past: Panel, layout: Params, sample: Sample) -> Examples:
+        steps = np.ceil(past.horizon * (1 - sample.uniform) ** _NEARNESS).astype(int)
+        changes = targets(past, sample.at, steps)
+        known = ~np.isnan(changes)
+        at, steps = (sample.at[0][known], sample.at[1][known]), steps[known]
+        lag_window = inputs(past, layout["signed"] + layout["state"], at, steps)
+        return {"design": _design(past, layout, at, steps, lag_window), "changes": changes[known]}
+
+    def fit(self, examples: Examples, layout: Params, seed: int) -> Params:
         from sklearn.ensemble import HistGradientBoostingRegressor  # a second to import, and only a refit needs it
 
-        rng = np.random.default_rng(seed)
-        at = examples(past, round(_EXAMPLES * self.effort**0.5), 1, rng)
-        steps = np.ceil(past.horizon * (1 - rng.random(len(at[0]))) ** 1.5).astype(int)
-        changes = targets(past, at, steps)
-        known = ~np.isnan(changes)
-        signs = rng.choice([-1, 1], known.sum())
-        params: Params = {
-            "signed": names_of(past, SIGNED),
-            "state": names_of(past, ("state_",)),
-            "feasts": [name for name in past.ahead if name.startswith("days_")],
-        }
-        design = _design(past, params, (at[0][known], at[1][known]), steps[known])
-        design[:, : len(params["signed"]) + 1] *= signs[:, None]
+        signs = np.random.default_rng(seed).choice([-1, 1], len(examples["changes"]))
+        design, params = examples["design"].astype(float), dict(layout)
+        design[:, : len(layout["signed"]) + 1] *= signs[:, None]
         trees = round(_TREES * self.effort**0.5)
         for name, quantile in (("median", 0.5), ("upper", 0.9)):
             regressor = HistGradientBoostingRegressor(
                 loss="quantile",
                 quantile=quantile,
                 max_iter=trees,
-                learning_rate=7 / trees,
+                learning_rate=_TOTAL_RATE / trees,
                 max_leaf_nodes=15,
                 min_samples_leaf=100,
                 max_features=0.4,
@@ -49,26 +61,23 @@ class Boosted(PooledModel):
                 random_state=seed,
             )
             with threadpool_limits(1, user_api="openmp"):
-                params[name] = plain_forest(regressor.fit(design, signs * changes[known]))
+                params[name] = plain_forest(regressor.fit(design, signs * examples["changes"]))
         return params
 
     def forecast(self, panel: Panel, params: Params, origins: Ints) -> dict[str, Floats]:
         at, quantiles = everywhere(panel, origins), []
-        for step in range(1, panel.horizon + 1):
-            design = _design(panel, params, at, np.full(len(at[0]), step))
-            mirrored = design.copy()
-            mirrored[:, : len(params["signed"]) + 1] *= -1
-            median = (predict_forest(params["median"], design) - predict_forest(params["median"], mirrored)) / 2
-            quantiles.append(
-                (median, -predict_forest(params["upper"], mirrored), predict_forest(params["upper"], design))
-            )
+        median, upper = Forest(params["median"]), Forest(params["upper"])
+        for step, lag_window in inputs_by_step(panel, params["signed"] + params["state"], at):
+            design = _design(panel, params, at, np.full(len(at[0]), step), lag_window)
+            middle, high = median.predict(design), upper.predict(design)
+            design[:, : len(params["signed"]) + 1] *= -1
+            quantiles.append(((middle - median.predict(design)) / 2, -upper.predict(design), high))
         by_key = zip(("", "low", "high"), np.stack(quantiles, axis=-1), strict=True)
         return {key: as_changes(panel, origins, predicted) for key, predicted in by_key}
 
 
-def _design(panel: Panel, params: Params, at: tuple[Ints, Ints], steps: Ints) -> Floats:
+def _design(panel: Panel, layout: Params, at: tuple[Ints, Ints], steps: Ints, lag_window: Floats) -> Floats:
     """The flag and the signed inputs first: those are the columns that a mirror turns over."""
-    feasts = [panel.ahead[name][at[0] + steps, at[1]] for name in params["feasts"] if name in panel.ahead]
-    feasts += [np.zeros(len(steps))] * (len(params["feasts"]) - len(feasts))
-    lag_window = inputs(panel, params["signed"] + params["state"], at, steps)
-    return np.column_stack([np.ones(len(steps)), lag_window, steps, *feasts]).astype(np.float32)
+    absent, ahead = np.zeros(len(steps)), (at[0] + steps, at[1])
+    holidays = [panel.ahead[name][ahead] if name in panel.ahead else absent for name in layout["feasts"]]
+    return np.vstack([np.ones(len(steps)), lag_window.T, steps, *holidays], dtype=np.float32).T

@@ -4,18 +4,15 @@ The unit is `scale * sqrt(step)`, so one set of coefficients suits neighbouring 
 estimated at a few steps, the knots, and interpolated between them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..features.panel import Panel
 from ..features.series import Series
-from .base import FitError
 
 SIGNED = ("change_", "deviation_", "related_", "trend_", "curve_")
-_FEWEST_EXAMPLES = 60
-_WARM_UP = 6  # a series' first steps have no volatility to speak of
 
 Place = Ints | tuple[Ints, Ints]
 """Rows of a series, or rows and columns of a panel."""
@@ -50,20 +47,16 @@ def inputs(data: Series | Panel, names: Sequence[str], at: Place, step: int | In
     return values.T
 
 
+def inputs_by_step(panel: Panel, names: Sequence[str], at: tuple[Ints, Ints]) -> Iterator[tuple[int, Floats]]:
+    """`inputs` for each step ahead in turn. Only the curves change, so one array is filled again each time."""
+    values, curves = inputs(panel, names, at, 1), [i for i, name in enumerate(names) if name in panel.curves]
+    for step in range(1, panel.horizon + 1):
+        values[:, curves] = inputs(panel, [names[i] for i in curves], at, step)
+        yield step, values
+
+
 def unit(data: Series | Panel, at: Place, step: int | Ints) -> Floats:
     return np.asarray(data.scale[at] * np.sqrt(step))
-
-
-def examples(past: Panel, count: int, steps: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
-    """Origins with `steps` later steps in the past, drawn so that volatile series, whose errors cost most, lead."""
-    rows = np.arange(max(len(past) - steps, 0))[:, None]
-    at = np.nonzero((rows >= past.starts + _WARM_UP) & ~np.isnan(past.prices[: len(rows)]))
-    if len(at[0]) < _FEWEST_EXAMPLES:
-        raise FitError(f"too few prices: it needs {_FEWEST_EXAMPLES} examples over all series")
-    chances = np.cumsum(np.sqrt(np.minimum(past.scale[at], 0.2)))
-    count = min(count, 3 * len(chances))
-    drawn = np.searchsorted(chances, (np.arange(count) + rng.random(count)) / count * chances[-1])
-    return at[0][drawn], at[1][drawn]
 
 
 def targets(past: Panel, at: tuple[Ints, Ints], step: int | Ints) -> Floats:

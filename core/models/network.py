@@ -4,12 +4,15 @@ It has one hidden layer, a linear path beside it and an output for each knot. Th
 example and its mirror image, and the outputs take the difference, so a fall is treated as a rise reversed.
 """
 
+import math
+
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..features.panel import Panel
-from .base import Params, PooledModel
-from .direct import SIGNED, as_changes, between_knots, everywhere, examples, inputs, knot_steps, names_of, targets
+from .base import Examples, Params, PooledModel
+from .direct import SIGNED, as_changes, between_knots, everywhere, inputs, knot_steps, names_of, targets
+from .sampling import Sample
 
 _EXAMPLES = 40_000
 _UNITS = 48
@@ -21,38 +24,45 @@ _SMOOTH = 0.05  # errors under this count as squared
 
 
 class Network(PooledModel):
-    def fit(self, past: Panel, seed: int) -> Params:
+    @property
+    def sample_size(self) -> int:
+        return _EXAMPLES
+
+    def layout(self, panel: Panel) -> Params:
+        knots = knot_steps(panel.horizon, 7).tolist()
+        return {"knots": knots, "signed": names_of(panel, SIGNED), "state": names_of(panel, ("state_",))}
+
+    def examples(self, past: Panel, layout: Params, sample: Sample) -> Examples:
+        changes = np.column_stack([targets(past, sample.at, step) for step in layout["knots"]])
+        return _inputs(past, layout, sample.at) | {"changes": changes}
+
+    def fit(self, examples: Examples, layout: Params, seed: int) -> Params:
+        states = examples["states"].astype(float)
+        params = layout | {"centre": states.mean(axis=0).tolist(), "spread": (2 * states.std(axis=0) + 0.2).tolist()}
+        updates = min(round(_UPDATES * self.effort**0.5), len(states) // 20 + 50)  # at most about ten passes
         rng = np.random.default_rng(seed)
-        at = examples(past, _EXAMPLES, 1, rng)
-        knots, state = knot_steps(past.horizon, 7), names_of(past, ("state_",))
-        states = inputs(past, state, at, 1)
-        params: Params = {
-            "knots": knots.tolist(),
-            "signed": names_of(past, SIGNED),
-            "state": state,
-            "centre": states.mean(axis=0).tolist(),
-            "spread": (2 * states.std(axis=0) + 0.2).tolist(),
-        }
-        design, mirror, gate = _design(past, params, at)
-        changes = np.column_stack([targets(past, at, step) for step in knots])
-        updates = min(round(_UPDATES * self.effort**0.5), len(design) // 20 + 50)
-        layers = _train(design, mirror, gate, changes, updates, rng)
+        layers = _train(*_design(examples, params), examples["gate"], examples["changes"], updates, rng)
         return params | {"layers": [layer.tolist() for layer in layers]}
 
     def forecast(self, panel: Panel, params: Params, origins: Ints) -> dict[str, Floats]:
-        design, mirror, gate = _design(panel, params, everywhere(panel, origins))
-        at_knots = forward([np.array(layer) for layer in params["layers"]], design, mirror)[0] * gate
+        given = _inputs(panel, params, everywhere(panel, origins))
+        at_knots = forward([np.array(layer) for layer in params["layers"]], *_design(given, params))[0] * given["gate"]
         return {"": as_changes(panel, origins, at_knots @ between_knots(params["knots"], panel.horizon).T)}
 
 
-def _design(panel: Panel, params: Params, at: tuple[Ints, Ints]) -> tuple[Floats, Floats, Floats]:
-    """The inputs, the signs that mirror them, and the share of steps on which the price moves."""
-    curves, last = [name for name in params["signed"] if name.startswith("curve_")], params["knots"][-1]
-    signed = np.hstack([inputs(panel, params["signed"], at, last), inputs(panel, curves, at, -(-last // 3))])
-    states = (inputs(panel, params["state"], at, 1) - params["centre"]) / params["spread"]
-    design = np.column_stack([np.arcsinh(signed), states, np.ones(len(states))]).astype(np.float32)
-    mirror = np.where(np.arange(design.shape[1]) < signed.shape[1], -1, 1).astype(np.float32)
-    return design, mirror, inputs(panel, ["state_moving_slow"], at, 1)
+def _inputs(panel: Panel, layout: Params, at: tuple[Ints, Ints]) -> Examples:
+    """The curves are read at the last knot and a third of the way. The gate is the share of steps with a move."""
+    curves, last = [name for name in layout["signed"] if name.startswith("curve_")], layout["knots"][-1]
+    signed = np.hstack([inputs(panel, layout["signed"], at, last), inputs(panel, curves, at, math.ceil(last / 3))])
+    states, gate = inputs(panel, layout["state"], at, 1), inputs(panel, ["state_moving_slow"], at, 1)
+    return {"signed": signed, "states": states, "gate": gate}
+
+
+def _design(given: Examples, params: Params) -> tuple[Floats, Floats]:
+    """The network's inputs, and the signs that mirror them."""
+    states = (given["states"] - params["centre"]) / params["spread"]
+    design = np.column_stack([np.arcsinh(given["signed"]), states, np.ones(len(states))]).astype(np.float32, order="C")
+    return design, np.where(np.arange(design.shape[1]) < given["signed"].shape[1], -1, 1).astype(np.float32)
 
 
 def forward(layers: list[Floats], design: Floats, mirror: Floats) -> tuple[Floats, Floats, Floats]:

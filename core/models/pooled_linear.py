@@ -4,43 +4,57 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..features.panel import Panel
-from .base import Params, PooledModel
-from .direct import SIGNED, as_changes, between_knots, everywhere, examples, inputs, knot_steps, names_of, targets
+from .base import Examples, Params, PooledModel
+from .direct import SIGNED, as_changes, between_knots, everywhere, inputs, inputs_by_step, knot_steps, names_of, targets
+from .sampling import Sample
 
 _EXAMPLES = 30_000
-_PENALTY = 150.0
+_PENALTY = 150.0  # on the squared coefficients, in examples: it matters only while the past is short
+_WILDEST = 3  # times the usual volatility, beyond which an effect grows no more
 
 
 class PooledLinear(PooledModel):
-    def fit(self, past: Panel, seed: int) -> Params:
-        names = names_of(past, SIGNED)
-        drawn = examples(past, round(_EXAMPLES * self.effort**0.5), 1, np.random.default_rng(seed))
-        cells, times = np.unique(np.ravel_multi_index(drawn, past.z.shape), return_counts=True)
-        rows, columns = np.divmod(cells, len(past.names))
-        knots, coefficients = knot_steps(past.horizon, 5), []
-        for step in knots:
-            changes = targets(past, (rows, columns), step)
-            known = ~np.isnan(changes)
-            design = _design(past, names, (rows[known], columns[known]), step)
-            weights = (times / times.mean())[known].astype(np.float32)
-            coefficients.append(least_absolute(design, changes[known], weights, _PENALTY).tolist())
-        return {"inputs": names, "knots": knots.tolist(), "coefficients": coefficients}
+    """Each input counts three times, so that its effect depends on how sticky, volatile and persistent a series is."""
+
+    @property
+    def sample_size(self) -> int:
+        return int(_EXAMPLES * self.effort**0.5)
+
+    def layout(self, panel: Panel) -> Params:
+        return {"inputs": names_of(panel, SIGNED), "knots": knot_steps(panel.horizon, 5).tolist()}
+
+    def examples(self, past: Panel, layout: Params, sample: Sample) -> Examples:
+        """An origin that was drawn several times is one example, with more weight."""
+        cells, times = np.unique(sample.at[1] * len(past) + sample.at[0], return_counts=True)
+        at = (cells % len(past), cells // len(past))
+        examples = {"times": times.astype(np.float32), "gates": _gates(past, at)}
+        for step in layout["knots"]:
+            examples[f"inputs {step}"] = inputs(past, layout["inputs"], at, step)
+            examples[f"changes {step}"] = targets(past, at, step)
+        return examples
+
+    def fit(self, examples: Examples, layout: Params, seed: int) -> Params:
+        coefficients, weights = [], examples["times"] / examples["times"].mean()
+        for step in layout["knots"]:
+            known = ~np.isnan(changes := examples[f"changes {step}"])
+            signed = np.arcsinh(examples[f"inputs {step}"][known])
+            design = np.hstack([signed * gate[:, None] for gate in examples["gates"][known].T])
+            coefficients.append(least_absolute(design, changes[known], weights[known], _PENALTY).tolist())
+        return layout | {"coefficients": coefficients}
 
     def forecast(self, panel: Panel, params: Params, origins: Ints) -> dict[str, Floats]:
-        at = everywhere(panel, origins)
+        gates = _gates(panel, at := everywhere(panel, origins))
         by_step = between_knots(params["knots"], panel.horizon) @ np.array(params["coefficients"])
         predicted = [
-            np.einsum("ij,j->i", _design(panel, params["inputs"], at, step), coefficients)
-            for step, coefficients in enumerate(by_step, 1)
+            np.einsum("ij,ij->i", np.arcsinh(signed) @ by_step[step - 1].reshape(gates.shape[1], -1).T, gates)
+            for step, signed in inputs_by_step(panel, params["inputs"], at)
         ]
         return {"": as_changes(panel, origins, np.column_stack(predicted))}
 
 
-def _design(panel: Panel, names: list[str], at: tuple[Ints, Ints], step: int) -> Floats:
-    """Each input three times, so that its effect depends on how sticky, volatile and persistent the series is."""
-    signed = np.arcsinh(inputs(panel, names, at, step))
-    moving, volatility, carry = inputs(panel, ["state_moving_slow", "state_volatility", "state_carry"], at, step).T
-    return np.hstack([signed * gate[:, None] for gate in (moving, moving * np.minimum(volatility, 3), carry)])
+def _gates(panel: Panel, at: tuple[Ints, Ints]) -> Floats:
+    moving, volatility, carry = inputs(panel, ["state_moving_slow", "state_volatility", "state_carry"], at, 1).T
+    return np.column_stack([moving, moving * np.minimum(volatility, _WILDEST), carry])
 
 
 def least_absolute(design: Floats, changes: Floats, weights: Floats, penalty: float, rounds: int = 10) -> Floats:

@@ -1,6 +1,7 @@
 """What a run is made from: the key under which its stages are kept, and what it inherits from the last publication."""
 
 import functools
+from collections import Counter
 from collections.abc import Collection
 from importlib.metadata import version
 from pathlib import Path
@@ -11,11 +12,12 @@ import pandas as pd
 from ..feeds.files import files_at
 from ..settings.forecast import ForecastSettings
 from ..store.confirmations import confirmed_prices
-from ..store.files import date_span, digest, file_digest
-from ..store.history import cells_file, read_journal, renames, standing
+from ..store.files import date_span, digest, file_digest, read_pieces, read_table, series_in
+from ..store.history import cells_file, read_journal, renamed, standing
 from ..store.published import Record, table_file
 from .run import Run
 from .stages import tuning_key
+from .tables import Earlier, nothing_earlier
 
 _REWRITTEN = 30  # prices added or revised before a series' search, beyond which it was a search on other data
 
@@ -53,26 +55,48 @@ def parent_of(run: Run) -> Record | None:
     return None if learnt_from_undone else record
 
 
-def inherited(run: Run, parent: Record, table: str, series: Collection[str]) -> pd.DataFrame:
-    """A published table of the tuned models, under today's names, for the series that remain and the pooled models."""
-    rows = run.workspace.table(table_file(table))
-    for number, change in renames(read_journal(run.workspace)).items():
-        names = rows["unique_id"]
-        if number > parent.change and not (names == change.new_name).any():
-            rows["unique_id"] = names.mask(names == change.series, change.new_name)
-    return rows[rows["unique_id"].isin([*series, ""])].reset_index(drop=True)
+def inheritance(run: Run) -> Earlier:
+    """The tuned models that the run carries forward, under today's names."""
+    if (parent := parent_of(run)) is None:
+        return nothing_earlier
+    moved = _renamed_since(run, parent)
+    formerly = {now: then for then, now in moved.items()}
+
+    def read(table: str, series: Collection[str] | None) -> pd.DataFrame | None:
+        if not run.workspace.has(table_file(table)):
+            return None
+        stored = (
+            None
+            if series is None
+            else [formerly.get(name, name) for name in series if name not in moved or name in formerly]
+        )
+        rows = read_table(run.workspace.root / table_file(table), series=stored)
+        return rows.replace({"unique_id": moved}) if moved and "unique_id" in rows else rows
+
+    return read
 
 
-def rewritten(run: Run, parent: Record, models: pd.DataFrame) -> list[str]:
+def _renamed_since(run: Run, parent: Record) -> dict[str, str]:
+    """The names of the publication that have changed. A series that was joined to another leaves it its own models."""
+    moved = renamed(read_journal(run.workspace), parent.change)
+    published = series_in(run.workspace.root / table_file("quality")) if moved else set()
+    heirs = {now: then for then, now in moved.items() if then in published and (now not in published or now in moved)}
+    return {then: now for now, then in heirs.items() if now != then}
+
+
+def rewritten(run: Run, parent: Record) -> set[str]:
     """The series whose past has been filled in or replaced since their search."""
     changes = standing(read_journal(run.workspace))
     numbers = [number for number, change in changes.items() if number > parent.change and change.kind == "import"]
     if not numbers:
-        return []
-    cells = pd.concat([run.workspace.table(cells_file(number)) for number in numbers], ignore_index=True)
-    searched_on = models.groupby("unique_id")["searched_on"].max().reindex(cells["unique_id"]).to_numpy()
-    counts = cells.loc[(cells["ds"] <= searched_on) & (cells["column"] == "y"), "unique_id"].value_counts()
-    return sorted(counts.index[counts > _REWRITTEN])
+        return set()
+    models = read_table(run.workspace.root / table_file("models"), ["unique_id", "searched_on"])
+    models = models.replace({"unique_id": _renamed_since(run, parent)})
+    searched_on, counts = models.groupby("unique_id")["searched_on"].max(), Counter[str]()
+    for cells in (piece for number in numbers for piece in read_pieces(run.workspace.root / cells_file(number))):
+        earlier = cells["ds"] <= searched_on.reindex(cells["unique_id"]).to_numpy()
+        counts.update(cells.loc[earlier & (cells["column"] == "y"), "unique_id"].value_counts().to_dict())
+    return {name for name, count in counts.items() if count > _REWRITTEN}
 
 
 @functools.cache

@@ -20,11 +20,11 @@ from ..store.track_record import score
 from ..store.transaction import Transaction
 from ..store.workspace import REPORT_PARTS, REPORTS, Workspace
 from .alerts import find_alerts
-from .checkpoints import run_file
 from .delivery import deliver
 from .lineage import deciding, inputs_key, parent_of
 from .run import Run
 from .stages import tuning_key
+from .tables import run_file
 
 log = logging.getLogger(__name__)
 _RUN_NAME = re.compile(r"\d{4}-\d\d-\d\d-[0-9a-f]{16}")
@@ -72,7 +72,8 @@ def _record(run: Run, folder: Path) -> Record:
 
 def _gather(run: Run, folder: Path, transaction: Transaction) -> None:
     files = {
-        name: run_file(folder, name) for name in (*RESULT_TABLES, "clean", "quality", "doubts", "models", "ledger")
+        name: run_file(folder, name)
+        for name in (*RESULT_TABLES, "clean", "quality", "doubts", "models", "ledger", "shards", "digests")
     }
     note_shared(folder, files.values())
     for name, file in files.items():

@@ -121,12 +121,6 @@ def forecast_note(doubts: list[Doubt]) -> str:
     return "; ".join(described(latest[kind]) for kind in KINDS if kind in latest)
 
 
-def with_cautions(table: pd.DataFrame, quality: pd.DataFrame) -> pd.DataFrame:
-    """Forecasts or their summary, with each series' caution at the start of its note."""
-    cautions = table["unique_id"].map(quality.set_index("unique_id")["forecast_note"]).astype("str")
-    return table.assign(note=(cautions + "; " + table["note"]).str.removeprefix("; ").str.removesuffix("; "))
-
-
 def warn_of_news(
     quality: pd.DataFrame,
     doubts: pd.DataFrame,

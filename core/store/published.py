@@ -26,7 +26,7 @@ def table_file(table: str) -> str:
     """Where a published table lies in the workspace."""
     if table == "forecasts":
         return FORECASTS
-    return f"{MODELS if table in ('models', 'ledger', 'trials') else RESULTS}/{table}.parquet"
+    return f"{MODELS if table in ('models', 'ledger', 'trials', 'shards', 'digests') else RESULTS}/{table}.parquet"
 
 
 @dataclass(frozen=True)

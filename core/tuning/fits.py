@@ -3,14 +3,15 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 from pydantic_core import from_json
 
+from ..arrays import Dates, Ints
 from ..errors import InputError
 from ..features.panel import Panel
 from ..models.base import FitError, Params
@@ -20,7 +21,7 @@ from ..search.runner import run_search
 
 POOL = ""
 """The unique_id of a model that is pooled over its calendar."""
-_STEPS = ("searched_on", "tested_from", "since", "fitted_until")
+_STEPS = ("searched_on", "tested_from", "since", "fitted_until", "previous_until")
 
 
 @dataclass(frozen=True)
@@ -38,16 +39,39 @@ class Fit:
     fitted_until: int
     params: str = ""
     failure: str = ""
+    refit_failure: str = ""
+    first_params: str = ""
+    """As they were at `since`. These and the previous ones are what a revised price can send the model back to."""
+    previous_params: str = ""
+    previous_until: int = 0
 
-    def first_to_forecast(self, settled: int) -> int:
-        """The first origin that a replay must do, where the ledger holds all those before `settled`."""
-        return self.since if self.fitted_until == self.since else max(self.fitted_until, settled)
+    def moved_on(self, until: int, **changes: Any) -> "Fit":
+        """The record after a refit, or after a failure, at that step."""
+        if self.fitted_until == self.since:
+            return replace(self, first_params=self.params, fitted_until=until, **changes)
+        return replace(
+            self, previous_params=self.params, previous_until=self.fitted_until, fitted_until=until, **changes
+        )
+
+    def before(self, step: int) -> "Fit":
+        """The latest state that has seen no price from `step` on, or else the earliest that was kept."""
+        if self.fitted_until < step or not (self.first_params or self.previous_params):
+            return self
+        back = replace(self, failure="", refit_failure="", previous_params="", previous_until=self.since)
+        if self.previous_params and (self.previous_until < step or not self.first_params):
+            return replace(back, params=self.previous_params, fitted_until=self.previous_until)
+        return replace(back, params=self.first_params, fitted_until=self.since, first_params="")
+
+
+_FIELDS = [field.name for field in fields(Fit)]
 
 
 def basis_of(panel: Panel, column: int) -> str:
     """What a series' scaled values rest on. Coefficients hold only while it stays the same."""
-    first = panel.calendar.dates(panel.first_step + panel.starts[column])
-    return f"{'log' if panel.scalers[column].log else 'level'} from {first}"
+    start = panel.starts[column]
+    return (
+        f"{'log' if panel.prices[start, column] > 0 else 'level'} from {panel.calendar.dates(panel.first_step + start)}"
+    )
 
 
 def dumped(params: Params) -> str:
@@ -81,23 +105,31 @@ class Searcher:
 
 
 def fits_to_frame(fits: Iterable[Fit]) -> pd.DataFrame:
-    frame = pd.DataFrame(map(vars, fits), columns=[field.name for field in fields(Fit)])
-    for column in _STEPS:
-        dates = np.empty(len(frame), dtype="datetime64[us]")
-        for code, rows in frame.groupby("calendar").indices.items():
-            dates[rows] = Calendar.parse(code).dates(frame[column].to_numpy()[rows])
-        frame[column] = dates
-    frame = frame.astype(dict.fromkeys(frame.columns.difference(_STEPS), "str"))
-    return frame.sort_values(["unique_id", "calendar", "model", "since"], kind="stable", ignore_index=True)
+    ordered = sorted(fits, key=lambda fit: (fit.unique_id, fit.calendar, fit.model, fit.since))
+    codes, columns = np.array([fit.calendar for fit in ordered]), {}
+    for name in _FIELDS:
+        values = [getattr(fit, name) for fit in ordered]
+        columns[name] = _dates(codes, np.array(values, dtype=int)) if name in _STEPS else pd.array(values, dtype="str")
+    return pd.DataFrame(columns)
 
 
-def fits_by_series(frame: pd.DataFrame) -> defaultdict[tuple[str, str], list[Fit]]:
-    """By calendar and unique_id, oldest first."""
-    fits = defaultdict(list)
-    for code, rows in frame.sort_values("since", kind="stable").groupby("calendar"):
-        steps = {name: Calendar.parse(code).steps(rows[name].to_numpy().astype("datetime64[D]")) for name in _STEPS}
-        columns = [(steps[f.name] if f.name in steps else rows[f.name]).tolist() for f in fields(Fit)]
-        for values in zip(*columns, strict=True):
-            fit = Fit(*values)
-            fits[code, fit.unique_id].append(fit)
+def _dates(codes: np.ndarray, steps: Ints) -> Dates:
+    dates = np.empty(len(steps), dtype="datetime64[us]")
+    for code in np.unique(codes):
+        dates[codes == code] = Calendar.parse(code).dates(steps[codes == code])
+    return dates
+
+
+def fits_by_series(frame: pd.DataFrame | None, calendar: Calendar) -> defaultdict[str, list[Fit]]:
+    """Those on one calendar, oldest first. A table of format version 1 lacks the last fields."""
+    fits = defaultdict[str, list[Fit]](list)
+    if frame is not None:
+        rows = frame[frame["calendar"] == calendar.code]
+        columns = [
+            (calendar.steps(rows[name].to_numpy().astype("datetime64[D]")) if name in _STEPS else rows[name]).tolist()
+            for name in _FIELDS
+            if name in rows
+        ]
+        for fit in sorted(map(Fit, *columns), key=lambda fit: fit.since):
+            fits[fit.unique_id].append(fit)
     return fits

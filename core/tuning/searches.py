@@ -1,11 +1,11 @@
 """The searches. A new series is tuned only on what precedes its first backtest origin."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import pandas as pd
 
-from ..backtest.schedule import Schedule
 from ..compute.parallel import seed_for
 from ..features.panel import Panel
 from ..features.series import Series
@@ -24,6 +24,7 @@ TRIAL_COLUMNS = {
     "best": "float64",
     "candidate": "str",
 }
+_SEARCH_SECONDS = 0.025
 UNSEARCHED = "not tuned yet: the series came after the last search"
 
 
@@ -41,9 +42,9 @@ class TuningJob:
 
     @property
     def cost(self) -> float:
-        return sum(0.06 * spec.effort for spec, _ in self.plans if spec.search)
+        return sum(_SEARCH_SECONDS * spec.effort for spec, _ in self.plans if spec.search)
 
-    def run(self, n_jobs: int) -> tuple[list[Fit], pd.DataFrame]:
+    def run(self, n_jobs: int) -> tuple[list[Fit], list[tuple[object, ...]]]:
         fits: list[Fit] = []
         trials: list[tuple[object, ...]] = []
         for spec, plan in self.plans:
@@ -53,7 +54,7 @@ class TuningJob:
             except Exception as error:
                 fits.append(replace(plan, params="", failure=reason_for(error)))
             trials += _logged(plan, searcher)
-        return fits, trial_table(trials)
+        return fits, trials
 
     def _tuned(self, spec: ModelSpec, plan: Fit, searcher: Searcher) -> Fit:
         model = spec.build(self.horizon)
@@ -83,46 +84,65 @@ def trial_table(rows: list[tuple[object, ...]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(TRIAL_COLUMNS)).astype(TRIAL_COLUMNS)
 
 
+class Plan(NamedTuple):
+    standing: list[Fit]
+    """The fits that stay as they are."""
+    due: dict[int, list[tuple[ModelSpec, Fit]]]
+    """Those still to be made, by the panel's column."""
+    first_origins: list[int]
+    """Of the series that start afresh."""
+
+    def jobs(self, panel: Panel, seed: int) -> list[TuningJob]:
+        starts = (panel.first_step + panel.starts).tolist()
+        return [
+            TuningJob(panel.series(column), starts[column], panel.horizon, due, seed)
+            for column, due in self.due.items()
+        ]
+
+
 def plan_tuning(
     panel: Panel,
     specs: list[ModelSpec],
-    stored: dict[tuple[str, str], list[Fit]],
+    stored: Mapping[str, list[Fit]],
+    first_origin: Callable[[int], int],
     retune: Collection[str],
+    *,
     search: bool,
-    seed: int,
-) -> tuple[list[Fit], list[TuningJob]]:
-    """The fits that stand as they are, and the jobs that make the rest. Takes the panel's fits out of `stored`."""
-    schedule, code = Schedule.of(panel), panel.calendar.code
-    standing: list[Fit] = []
-    jobs, first_origins = [], []
+) -> Plan:
+    """For the models of one series. `first_origin` takes the step at which a series starts."""
+    plan, last = Plan([], {}, []), panel.first_step + len(panel) - 1
+    local = {spec.name: spec for spec in specs if not spec.pooled}
     for column, name in enumerate(panel.names):
         start, basis = panel.first_step + int(panel.starts[column]), basis_of(panel, column)
-        old = {fit.model: fit for fit in stored.pop((code, name), [])}
-        valid = bool(old) and all(fit.basis == basis and fit.fitted_until <= schedule.last for fit in old.values())
-        if valid:
-            standing += old.values()
-            if not (search and name in retune):
+        old = {fit.model: fit for fit in stored.get(name, ()) if fit.model in local}
+        if old and all(fit.basis == basis and fit.before(last + 1).fitted_until <= last for fit in old.values()):
+            plan.standing.extend(old.values())
+            if name not in retune:
                 continue
-            tested_from, since = min(fit.tested_from for fit in old.values()), schedule.last
+            tested_from, since = min(fit.tested_from for fit in old.values()), last
         else:
-            tested_from = since = schedule.first_origin(start)
-            first_origins.append(since)
-        plans = []
-        for spec in (spec for spec in specs if not spec.pooled):
-            plan = Fit(name, code, spec.name, spec.search, basis, schedule.last, tested_from, since, since)
+            tested_from = since = first_origin(start)
+            plan.first_origins.append(since)
+        due = plan.due[column] = []
+        for spec in local.values():
+            fit = Fit(name, panel.calendar.code, spec.name, spec.search, basis, last, tested_from, since, since)
             if not search and spec.search:
-                plan = _inherited(plan, old.get(spec.name), schedule.last)
-            if plan.failure:
-                standing.append(plan)
+                fit = _inherited(fit, old.get(spec.name), last)
+            if fit.failure:
+                plan.standing.append(fit)
             else:
-                plans.append((spec, plan))
-        jobs.append(TuningJob(panel.series(column), start, panel.horizon, plans, seed))
+                due.append((spec, fit))
+    return plan
 
-    pooled = stored.pop((code, POOL), [])
-    if not pooled or 2 * len(first_origins) > len(panel.names) or any(f.fitted_until > schedule.last for f in pooled):
-        since = min(first_origins, default=schedule.last)
-        pooled = [Fit(POOL, code, e.name, "", "", schedule.last, since, since, since) for e in specs if e.pooled]
-    return [*standing, *pooled], jobs
+
+def plan_pooled(
+    code: str, specs: list[ModelSpec], stored: list[Fit], first_origins: list[int], series: int, last: int
+) -> list[Fit]:
+    """The pooled models have no search. They start afresh when most of the calendar's series do."""
+    if stored and 2 * len(first_origins) <= series and all(fit.since <= last for fit in stored):
+        return stored
+    since = min(first_origins, default=last)
+    return [Fit(POOL, code, spec.name, "", "", last, since, since, since) for spec in specs if spec.pooled]
 
 
 def _inherited(plan: Fit, old: Fit | None, last: int) -> Fit:

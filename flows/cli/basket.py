@@ -32,7 +32,7 @@ def basket(
     from staplecast.core.baskets.contents import contents_of
     from staplecast.core.baskets.tables import basket_tables
     from staplecast.core.ensemble.prospects import from_tables
-    from staplecast.core.forecaster import run_stages
+    from staplecast.core.pipeline.in_memory import run_stages
     from staplecast.core.prices.lookup import Lookup
     from staplecast.core.prices.reading import read_tables
     from staplecast.core.settings.briefing import Basket

@@ -6,9 +6,11 @@ import pytest
 from scipy import stats
 
 from staplecast.core.backtest.ledger import Ledger
-from staplecast.core.ensemble.intervals import bounds
+from staplecast.core.ensemble import intervals
+from staplecast.core.ensemble.forecast import ROUNDS, Ensemble
+from staplecast.core.ensemble.past_errors import PastErrors
 from staplecast.core.ensemble.spikes import spike_chances
-from staplecast.core.ensemble.weights import blend
+from staplecast.core.settings.forecast import ForecastSettings
 
 from ..synthetic import market, panel_of, table, walk
 
@@ -20,6 +22,26 @@ def ledger_of(prices, **members):
     truth = np.nan_to_num(panel.later_changes(origins), nan=0.01)
     changes = {name: member(truth) for name, member in members.items()}
     return Ledger(panel, origins, {"naive": np.zeros_like(truth)} | changes, [])
+
+
+def blend(ledger):
+    ensemble = Ensemble(ledger, ForecastSettings())
+    for name in ROUNDS:
+        ensemble.totals |= ensemble.sums(name)
+    return ensemble.blend
+
+
+def bounds(ledger, centre, levels):
+    widths = intervals.first_guess(ledger, centre)
+    return intervals.bounds(ledger, centre, widths, levels, intervals.miss_sums(ledger, centre, widths))
+
+
+def test_past_errors_are_the_faded_sum_of_the_outcomes_that_had_arrived():
+    origins, losses = np.array([0, 3, 6, 9, 10]), np.random.default_rng(0).random((5, 2, 4))
+    losses[1, 0] = np.nan
+    age = origins[:, None, None] - origins[:, None] - np.arange(1, 5)
+    expected = np.einsum("ijh,jsh->ish", (age >= 0) * 0.5 ** (age / 7), np.nan_to_num(losses))
+    np.testing.assert_allclose(PastErrors(origins, 4, halflife=7, blur=1e-3).total(losses), expected)
 
 
 def noise(truth):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from staplecast.core import InputError
+from staplecast.core.features import rolling
 from staplecast.core.features.drivers import join_drivers
 from staplecast.core.features.holidays import holiday_dates
 from staplecast.core.models.direct import SIGNED, everywhere, inputs, names_of, unit
@@ -29,6 +30,27 @@ def test_no_input_at_an_origin_depends_on_a_later_value(freq, steps, horizon):
         for step in [*range(1, horizon, 1 + horizon // 30), horizon]:
             np.testing.assert_array_equal(inputs(changed, names, at, step), inputs(original, names, at, step))
         assert (changed.features["change_1"][cut + 1] != original.features["change_1"][cut + 1]).all()
+
+
+@pytest.mark.parametrize("window", [1, 4, 7, 90])
+def test_moving_statistics_equal_pandas(window):
+    values = np.random.default_rng(window).integers(0, 9, (60, 3)).astype(float)
+    values[:5, 1] = np.nan
+    frame = pd.DataFrame(values.copy())
+    np.testing.assert_allclose(rolling.rolling_median(values, window), frame.rolling(window, min_periods=1).median())
+    values[20:27, 2] = frame.iloc[20:27, 2] = np.nan
+    np.testing.assert_allclose(rolling.ewm(values, window), frame.ewm(halflife=window).mean())
+    centred = frame.rolling(2 * window + 1, center=True, min_periods=2).mean()
+    np.testing.assert_allclose(rolling.rolling_mean(values, 2 * window + 1, least=2, ahead=window), centred)
+
+
+def test_a_scaled_change_gives_the_next_price_in_logs_and_after_a_value_below_zero():
+    values = np.concatenate([walk(30, size=0.1) / 5000, [0.4, -0.2, 0.1], walk(20, size=0.1) / 9000])
+    panel, origins = panel_of(table(values), horizon=1), np.delete(np.arange(len(values) - 1), 30)
+    assert np.isnan(panel.units[:, 0]).tolist() == (np.arange(len(values)) <= 30).tolist()
+    np.testing.assert_allclose(
+        panel.in_prices(origins, panel.later_changes(origins)).ravel(), values[origins + 1], atol=1e-7
+    )
 
 
 def expected_change(panel, curve, row, step):

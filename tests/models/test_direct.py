@@ -8,10 +8,11 @@ from sklearn.linear_model import QuantileRegressor
 from staplecast.core.features.scaling import plain_series
 from staplecast.core.models import network
 from staplecast.core.models.boosted import Boosted
-from staplecast.core.models.forest import plain_forest, predict_forest
+from staplecast.core.models.forest import Forest, plain_forest
 from staplecast.core.models.linear import Linear
 from staplecast.core.models.naive import SeasonalNaive
 from staplecast.core.models.pooled_linear import PooledLinear, least_absolute
+from staplecast.core.models.sampling import draw, sampling_rate, sampling_weights
 from staplecast.core.tuning.fits import Searcher
 
 from ..synthetic import market, panel_of
@@ -31,7 +32,7 @@ def test_a_forest_stored_as_json_predicts_as_scikit_learn_does():
     truth = design[:, 0] * design[:, 4] + rng.normal(size=900)
     regressor = HistGradientBoostingRegressor(loss="quantile", quantile=0.9, max_iter=15).fit(design, truth)
     forest = json.loads(json.dumps(plain_forest(regressor)))
-    np.testing.assert_allclose(predict_forest(forest, design), regressor.predict(design), atol=1e-12)
+    np.testing.assert_allclose(Forest(forest).predict(design), regressor.predict(design), atol=1e-12)
 
 
 def test_reweighted_least_squares_reaches_the_linear_programmes_optimum():
@@ -64,11 +65,23 @@ def test_the_networks_gradients_equal_numerical_ones():
 
 @pytest.mark.parametrize("model", [PooledLinear(), network.Network(), Boosted(0.3)])
 def test_a_pooled_model_learns_momentum(panel, model):
-    forecasts = model.forecast(panel, model.fit(panel.first(501), seed=0), ORIGINS)
+    weights, layout = sampling_weights(panel)[:500], model.layout(panel)
+    rate = sampling_rate(model.sample_size, (weights > 0).sum(), weights.sum())
+    examples = model.examples(panel.first(501), layout, draw(weights.cumsum(axis=0), panel.names, rate, seed=0))
+    forecasts = model.forecast(panel, model.fit(examples, layout, seed=0), ORIGINS)
     truth = panel.later_changes(ORIGINS)
     assert np.abs(truth - forecasts[""])[..., 0].mean() < 0.88 * np.abs(truth)[..., 0].mean()
     if isinstance(model, Boosted):
         assert ((forecasts["low"] < truth) & (truth < forecasts["high"])).mean() == pytest.approx(0.8, abs=0.08)
+
+
+def test_origins_are_drawn_in_proportion_to_their_weight():
+    weights = np.random.default_rng(0).choice([0.0, 1, 3], (20, 3000))
+    sample = draw(weights.cumsum(axis=0), [str(i) for i in range(3000)], rate=0.05, seed=1)
+    drawn = weights[sample.at]
+    assert len(drawn) == pytest.approx(0.05 * weights.sum(), rel=0.02)
+    assert [(drawn == weight).mean() for weight in (0, 1, 3)] == pytest.approx([0, 0.25, 0.75], abs=0.02)
+    assert np.quantile(sample.uniform, [0.1, 0.5, 0.9]) == pytest.approx([0.1, 0.5, 0.9], abs=0.02)
 
 
 def test_the_evolved_linear_model_learns_momentum(panel):
