@@ -12,6 +12,7 @@ from ..text import listed
 
 log = logging.getLogger(__name__)
 _SAME_LEVEL = 1.5  # the factor within which even chili's next price lies
+_NEIGHBOURS = 3  # last prices to set it against, since the very last may be a slip
 
 
 def announce_new_series(draft: Draft, notices: Notices) -> None:
@@ -36,5 +37,6 @@ def _carries_on(old: Rows, new: Rows) -> bool:
     shared = old.at(new.dates)[:, 0]
     if (~np.isnan(shared) & (shared != new.y)).any():
         return False
-    nearest = old.y[max(int(old.dates.searchsorted(new.dates[0])) - 1, 0)]
-    return bool(abs(nearest) / _SAME_LEVEL <= abs(new.y[0]) <= abs(nearest) * _SAME_LEVEL)
+    end = max(int(old.dates.searchsorted(new.dates[0])), 1)
+    near, price = np.abs(old.y[:end][-_NEIGHBOURS:]), abs(new.y[0])
+    return bool(((near / _SAME_LEVEL <= price) & (price <= near * _SAME_LEVEL)).any())
