@@ -24,16 +24,24 @@ class Item(NamedTuple):
     price: float
 
 
+class _Place(NamedTuple):
+    market_id: str
+    market: str
+    """Both empty for a region's average."""
+    name: str
+
+
 def fetch_siskaperbapo(source: SiskaperbapoSource, context: FetchContext) -> Iterator[Batch]:
     region = _region_name(source.region)
     with Web(source) as web:
-        places = {key: f"{name}, {region}" for key, name in _markets(source, web).items()} or {"": region}
+        markets = _markets(source, web)
+        places = {key: f"{name}, {region}" for key, name in markets.items()} or {"": region}
         streams = [
             Stream(
                 tuple(f"siskaperbapo/{good.casefold()} | {place}" for good in source.commodities or ["*"]),
-                partial(_quotes, source, web, context.today, market, place),
+                partial(_quotes, source, web, context.today, _Place(key, markets.get(key, ""), place)),
             )
-            for market, place in places.items()
+            for key, place in places.items()
         ]
         yield fetch_ranges(siskaperbapo_label(source), source, streams, context, per="D", years=2)
 
@@ -42,7 +50,7 @@ def siskaperbapo_label(source: SiskaperbapoSource) -> str:
     return f"Siskaperbapo ({', '.join([*source.markets, _region_name(source.region)])})"
 
 
-def parse_table(html: str, region: str, day: date) -> dict[str, Item]:
+def parse_table(html: str, region: str, day: date, market: str = "") -> dict[str, Item]:
     """The items of one reply by the site's id, once its heading shows that it answers the request."""
     page = _Page()
     page.feed(html)
@@ -51,25 +59,25 @@ def parse_table(html: str, region: str, day: date) -> dict[str, Item]:
         raise unexpected(f"it has no heading or no column of the day's prices, and begins {plain(html[:60])!r}")
     if not page.ended:
         raise unexpected("it is cut short")
-    if day.isoformat() not in heading or not _names_region(heading, region):
-        raise unexpected(f"{_region_name(region)} on {day} was asked for, and its heading is {heading[:120]!r}")
+    if day.isoformat() not in heading or not (_names_region(heading, region) or _names_market(heading, market)):
+        raise unexpected(
+            f"{market or _region_name(region)} on {day} was asked for, and its heading is {heading[:120]!r}"
+        )
     items = {row.key: _item(row) for row in page.rows if row.key}
     if not items and any(row.price.strip("0- \n") for row in page.rows):
         raise unexpected("its prices have no data-commodity-id")
     return items
 
 
-def _quotes(
-    source: SiskaperbapoSource, web: Web, today: date, market: str, place: str, day: date, _last: date
-) -> list[Quote]:
-    form = {"tanggal": day.isoformat(), "kabkota": source.region, "pasar": market}
+def _quotes(source: SiskaperbapoSource, web: Web, today: date, place: _Place, day: date, _last: date) -> list[Quote]:
+    form = {"tanggal": day.isoformat(), "kabkota": source.region, "pasar": place.market_id}
     content = web.fetch("POST", f"{source.base_url.rstrip('/')}/harga/tabel.nodesign/", data=form)
-    items = parse_table(content.decode(errors="replace"), source.region, day)
+    items = parse_table(content.decode(errors="replace"), source.region, day, place.market)
     if source.commodities and items and day == today:  # older tables may rightly lack an item
         pick(source.commodities, {key: item.name for key, item in items.items()}, "commodity")
     wanted = {plain(name).casefold() for name in source.commodities}
     return [
-        Quote(f"{item.name} | {place}", day, item.price, item.unit)
+        Quote(f"{item.name} | {place.name}", day, item.price, item.unit)
         for key, item in items.items()
         if item.price and (not wanted or wanted & {key, item.name.casefold()})
     ]
@@ -93,6 +101,11 @@ def _region_name(region: str) -> str:
     if region.endswith("kota"):
         return f"Kota {region.removesuffix('kota').title()}"
     return f"Kabupaten {region.removesuffix('kab').title()}" if region else "Jawa Timur"
+
+
+def _names_market(heading: str, market: str) -> bool:
+    name = re.escape(market.casefold().removeprefix("pasar "))
+    return bool(market and re.search(rf"(?<!\w)(?<!kota )(?<!kabupaten ){name}(?!\w)", heading.casefold()))
 
 
 def _names_region(heading: str, region: str) -> bool:

@@ -1,15 +1,20 @@
 """Sites on loopback that answer in the shapes of the real ones, with made-up prices."""
 
 import json
+import ssl
 import threading
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import UTC, date, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from ipaddress import ip_address
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 import pandas as pd
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
 
 PROVINCES = {1: "Aceh", 17: "Bali", 16: "Jawa Timur"}
 GOODS = {"cat_1": "Beras", "com_3": "Beras Kualitas Medium I", "com_14": "Cabai Merah Keriting "}
@@ -88,15 +93,29 @@ class Siskaperbapo(Site):
         )
 
 
+def office_certificate(folder):
+    """A file with a certificate for loopback that no public authority has signed, and its key."""
+    key, now, pem = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC), serialization.Encoding.PEM
+    name = x509.Name.from_rfc4514_string("CN=Office")
+    certificate = (
+        x509.CertificateBuilder(name, name, key.public_key(), 1, now - timedelta(days=1), now + timedelta(days=1))
+        .add_extension(x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))]), critical=False)
+        .sign(key, hashes.SHA256())
+    )
+    secret = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    (folder / "office.pem").write_bytes(certificate.public_bytes(pem) + secret)
+    return folder / "office.pem"
+
+
 @contextmanager
-def serving(site):
+def serving(site, certificate=None):
     closing = threading.Event()
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             address = urlsplit(self.path)
             body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
-            is_json = self.headers.get("Content-Type") == "application/json"
+            is_json = self.headers.get_content_type() == "application/json"
             query = json.loads(body) if is_json else dict(parse_qsl(address.query or body, keep_blank_values=True))
             name = address.path.strip("/").rpartition("/")[2]
             site.requests.append((name, query))
@@ -113,7 +132,8 @@ def serving(site):
             body = reply.body if isinstance(reply.body, bytes) else reply.body.encode()
             self.send_response(reply.status)
             for key, value in ({"Content-Length": 10**6 if reply.drip else len(body)} | reply.headers).items():
-                self.send_header(key, str(value))
+                if value is not None:
+                    self.send_header(key, str(value))
             self.end_headers()
             self.wfile.write(body)
             while reply.drip and not closing.wait(0.005):
@@ -123,7 +143,11 @@ def serving(site):
             pass
 
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    site.url = f"http://127.0.0.1:{server.server_port}"
+    site.url = f"{'https' if certificate else 'http'}://127.0.0.1:{server.server_port}"
+    if certificate:
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        context.load_cert_chain(certificate)
+        server.socket = context.wrap_socket(server.socket, server_side=True)
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     try:
         yield site

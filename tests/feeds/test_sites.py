@@ -187,3 +187,15 @@ def test_the_recorded_siskaperbapo_reply_is_read(shared, siskaperbapo, fetch):
     assert len(batch.prices) == 7
     assert price(batch, "Cabe Merah Keriting | Kota Surabaya", day) == 57_166
     assert batch.progress.units["Susu Kental Manis Merk Bendera | Kota Surabaya"] == "370 gr/kl"
+
+
+@pytest.mark.parametrize(
+    ("heading", "taken"), [("Pasar Dinoyo", True), ("DINOYO", True), ("Kota Malang", True), ("Pasar Klojen", False)]
+)
+def test_a_single_markets_heading_may_name_it_or_its_region(siskaperbapo, fetch, heading, taken):
+    def renamed(_, query):
+        return "tanggal" in query and Reply(siskaperbapo.page(query).replace("Kota Malang", heading))
+
+    siskaperbapo.trouble = renamed
+    (result,) = fetch(siskaperbapo.source | {"markets": ["Dinoyo"]})
+    assert hasattr(result, "prices") == taken
