@@ -100,8 +100,11 @@ def _holiday_moves(z: Floats, dates: Dates, holidays: dict[Holiday, Dates]) -> F
         value = z[below] * (1 - share) + z[np.ceil(at).astype(int)] * share
         return np.where((on >= days[0])[:, None], value, np.nan)
 
+    windows = _HOLIDAY_DAYS
+    if any(day.month == 1 for day in holidays["christmas"].tolist()):  # the Eastern churches' follows New Year
+        windows = windows | {"new_year": windows["christmas"], "christmas": windows["new_year"]}
     for holiday, occurrences in holidays.items():
-        before, after = _HOLIDAY_DAYS[holiday]
+        before, after = windows[holiday]
         held = occurrences.astype(int)
         for day in held:
             rows = 1 + np.flatnonzero((days[1:] > day - before) & (days[:-1] < day + after))

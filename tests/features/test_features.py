@@ -7,8 +7,9 @@ import pytest
 from staplecast.core import InputError
 from staplecast.core.features import rolling
 from staplecast.core.features.drivers import join_drivers
-from staplecast.core.features.holidays import holiday_dates
+from staplecast.core.features.holidays import holiday_dates, say_feasts
 from staplecast.core.models.direct import SIGNED, everywhere, inputs, names_of, unit
+from staplecast.core.settings.forecast import ForecastSettings
 
 from ..synthetic import market, panel_of, table, walk
 
@@ -72,6 +73,35 @@ def test_the_yearly_season_of_a_monthly_series_is_expected_without_its_trend():
     panel = panel_of(table(100 * np.exp(0.01 * months + 0.1 * (months % 12 == 2)), freq="MS", start="2010"), horizon=18)
     expected = [expected_change(panel, "curve_year", 95, step) for step in (2, 3, 4, 15)]
     assert expected == pytest.approx([0, 0.1, 0, 0.1], abs=0.015)
+
+
+@pytest.mark.parametrize(
+    ("country", "expected"),
+    [
+        ("SA", {"idul_fitri": "04-10", "idul_adha": "06-16", "new_year": "01-01"}),
+        ("MY", {"idul_fitri": "04-10", "idul_adha": "06-17", "christmas": "12-25", "new_year": "01-01"}),
+        ("IN", {"idul_fitri": "04-11", "idul_adha": "06-17", "christmas": "12-25", "new_year": "01-01"}),
+        ("EG", {"idul_fitri": "04-10", "idul_adha": "06-16", "christmas": "01-07", "new_year": "01-01"}),
+        ("BY", {"christmas": "12-25", "new_year": "01-01"}),
+    ],
+)
+def test_a_feast_is_found_whatever_its_country_calls_it(country, expected):
+    found = {feast: list(map(str, days)) for feast, days in holiday_dates(country, {}, 2024, 2024).items() if len(days)}
+    assert found == {feast: [f"2024-{day}"] for feast, day in expected.items()}
+
+
+def test_the_feasts_that_a_country_has_and_lacks_are_named(caplog):
+    caplog.set_level("INFO", "staplecast")
+    say_feasts(ForecastSettings(country="sa"))
+    assert "Feasts of SA: Idul Fitri, Idul Adha, New Year. It has no holiday for Christmas" in caplog.text
+
+
+def test_an_override_replaces_only_the_nearer_of_two_feasts_in_one_year():
+    january, december = holiday_dates("ID", {}, 2033, 2033)["idul_fitri"].tolist()
+    for chosen, kept in [(date(2033, 12, 24), january), (date(2033, 1, 4), december), (date(2032, 12, 31), december)]:
+        assert holiday_dates("ID", {"idul_fitri": [chosen]}, 2033, 2033)["idul_fitri"].tolist() == sorted(
+            [chosen, kept]
+        )
 
 
 def test_feasts_follow_the_country_and_an_override_replaces_its_year():
