@@ -6,6 +6,7 @@ import re
 import shlex
 from collections.abc import Iterable
 
+_ABSURD_RISE = 5  # chili can treble, but no food rises sixfold within a horizon
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_TAKEN_AS_TEXT = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]|[\s$(.]*\d[\d\s.,:/%)e+-]*$|(true|false)$", re.IGNORECASE)
@@ -44,6 +45,13 @@ def _quoted(word: str) -> str:
     if not _SPECIAL_IN_QUOTES.search(word):
         return f'"{word}"'
     return "'" + word.replace("'", "''") + "'" if os.name == "nt" else shlex.quote(word)
+
+
+def meant_as_per_cent(rise: float) -> str:
+    """What to say of a share so large that it is surely a percentage; of any other, nothing."""
+    if not _ABSURD_RISE <= rise < math.inf:
+        return ""
+    return f"{rise:g} means a rise of {rise:,.0%}; for {rise:g}%, write {rise / 100:g}."
 
 
 def spreadsheet_safe(cell: object) -> object:

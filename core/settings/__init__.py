@@ -1,20 +1,21 @@
 """Settings: staplecast.toml, overridden by flags."""
 
-import tomllib
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field, field_validator
 
-from ..errors import InputError
+from ..errors import InputError, StaplecastWarning
 from .briefing import Basket, BriefSettings, Ceiling, Grades, Places
 from .forecast import ForecastSettings
 from .read import ReadSettings
 from .refresh import RefreshSettings
 from .report import ReportSettings
-from .section import AnchoredPath, Section
+from .section import AnchoredPath, Section, SettingsError
 from .sources import Source
+from .toml import commented_table, read_toml
 
 FILE_NAME = "staplecast.toml"
 
@@ -52,19 +53,22 @@ def find_settings_file(given: Path | None) -> Path | None:
 def load_settings(file: Path | None = None, overrides: Mapping[str, Any] | None = None) -> Settings:
     """`overrides` is shaped like the file, and its paths must be absolute."""
     file = find_settings_file(file)
-    values = _read_toml(file) if file else {}
+    values = read_toml(file) if file else {}
     folder = file.parent if file else None
     if file:
-        Settings.checked(values, str(file), folder)
+        _check_file(file, values)
     for key, value in (overrides or {}).items():
         values[key] = values.get(key, {}) | value if isinstance(value, dict) else value
     return Settings.checked(values, "Options", folder)
 
 
-def _read_toml(file: Path) -> dict[str, Any]:
+def _check_file(file: Path, values: Mapping[str, Any]) -> None:
+    text = file.read_text(encoding="utf-8-sig")
     try:
-        return tomllib.loads(file.read_text(encoding="utf-8-sig"))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(
-            f"{file} is not valid TOML in UTF-8: {error}. Write Windows paths in 'single quotes'."
-        ) from None
+        Settings.checked(values, str(file), file.parent)
+    except SettingsError as error:
+        if cause := commented_table(text, error.keys):
+            raise InputError(f"{file}: {cause}") from None
+        raise
+    if cause := commented_table(text, {"start"}):  # a source's key that is valid in the table above it too
+        warnings.warn(f"{file}: {cause}", StaplecastWarning, stacklevel=1)

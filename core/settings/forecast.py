@@ -1,10 +1,13 @@
 """The [forecast] table: all that decides the numbers."""
 
+import warnings
 from datetime import date
 from typing import Literal
 
 from pydantic import Field, field_validator
 
+from ..errors import StaplecastWarning
+from ..text import meant_as_per_cent
 from .section import AnchoredPath, Section
 
 MAX_HORIZON = 1000
@@ -54,6 +57,13 @@ class ForecastSettings(Section):
         if not levels or not all(1 <= level <= 99 for level in levels):
             raise ValueError("give one or more whole percentages from 1 to 99, such as 80 and 95")
         return tuple(sorted(set(levels)))
+
+    @field_validator("spike_threshold")
+    @classmethod
+    def _a_share(cls, threshold: float) -> float:
+        if slip := meant_as_per_cent(threshold):
+            warnings.warn(f"spike_threshold = {slip}", StaplecastWarning, stacklevel=1)
+        return threshold
 
     @field_validator("n_jobs")
     @classmethod

@@ -3,8 +3,9 @@
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, field_validator
+from pydantic import Field, SecretStr, field_validator
 
+from ..privacy import withheld_logs
 from .section import Section
 from .sources import WebAddress
 
@@ -20,7 +21,9 @@ class RefreshSettings(Section):
     """Alert when this many steps of a series' calendar have passed without a price."""
     spike_alert: float = Field(default=0.5, gt=0, le=1)
     """Alert when the chance of a spike reaches this."""
-    webhook: WebAddress | None = None
+    webhook: WebAddress | None = Field(default=None, repr=False)
+    notify: tuple[SecretStr, ...] = ()
+    """Apprise addresses, which are sent new alerts and failures."""
     keep_runs: int = Field(default=5, ge=1)
 
     @field_validator("timezone")
@@ -32,5 +35,31 @@ class RefreshSettings(Section):
             raise ValueError("give a time zone such as Asia/Jakarta, Asia/Makassar or UTC") from None
         return timezone
 
+    @field_validator("notify", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: object) -> object:
+        return [value] if isinstance(value, str) else value
+
+    @field_validator("notify")
+    @classmethod
+    def _known_services(cls, addresses: tuple[SecretStr, ...]) -> tuple[SecretStr, ...]:
+        for number, address in enumerate(addresses, start=1):
+            if not _is_service(address.get_secret_value()):
+                raise ValueError(
+                    f"address {number} is incomplete, or of a service that Apprise does not know. Give one like "
+                    "tgram://BOT_TOKEN/CHAT_ID; a plain web address goes in webhook"
+                )
+        return tuple(dict.fromkeys(addresses))
+
     def today(self) -> date:
         return datetime.now(ZoneInfo(self.timezone)).date()
+
+
+def _is_service(address: str) -> bool:
+    import apprise  # slow, and only for those who use it
+
+    with withheld_logs("apprise"):
+        try:
+            return apprise.Apprise.instantiate(address) is not None
+        except ValueError:  # whose words quote a part of the address
+            return False

@@ -7,6 +7,12 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
 
 from ..errors import InputError
+from ..privacy import SECRET_KEYS, without_addresses
+
+
+class SettingsError(InputError):
+    keys: frozenset[str] = frozenset()
+    """Those that are not settings where they stand."""
 
 
 def _anchored(path: Path, info: ValidationInfo) -> Path:
@@ -19,7 +25,7 @@ AnchoredPath = Annotated[Path, AfterValidator(_anchored)]
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, validate_default=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, validate_default=True, hide_input_in_errors=True)
 
     @classmethod
     def checked(cls, values: Mapping[str, Any], where: str = "settings", folder: Path | None = None) -> Self:
@@ -27,7 +33,10 @@ class Section(BaseModel):
         try:
             return cls.model_validate(values, context={"folder": folder or Path.cwd()})
         except ValidationError as error:
-            raise InputError(f"{where}: " + "; ".join(_explain(fault) for fault in error.errors())) from None
+            faults = error.errors()
+        refusal = SettingsError(f"{where}: " + "; ".join(map(_explain, faults)))
+        refusal.keys = frozenset(str(fault["loc"][-1]) for fault in faults if fault["type"] == "extra_forbidden")
+        raise refusal
 
 
 def _explain(fault: Mapping[str, Any]) -> str:
@@ -37,4 +46,8 @@ def _explain(fault: Mapping[str, Any]) -> str:
     if fault["type"] == "missing":
         return f"'{key}' is missing. Add it"
     message = str(fault["msg"]).removeprefix("Value error, ")
-    return f"{key} = {fault['input']!r}: {message}" if key and not isinstance(fault["input"], dict) else message
+    if key.rstrip(".0123456789").rpartition(".")[2] in SECRET_KEYS:
+        return f"{key}: {message}"
+    if not key or isinstance(fault["input"], dict):
+        return message
+    return f"{key} = {without_addresses(repr(fault['input']))}: {message}"

@@ -12,8 +12,12 @@ from .section import AnchoredPath, Section
 
 
 def _web_address(address: str) -> str:
-    parts = urlsplit(address)
-    if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0 or not address.isprintable():
+    try:
+        parts = urlsplit(address)
+        usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0 and address.isprintable()
+    except ValueError:  # whose words quote a part of the address
+        usable = False
+    if not usable:
         raise ValueError("give an address that starts with http:// or https://")
     return address
 
@@ -60,7 +64,7 @@ class FilesSource(Section):
 
 class UrlSource(HttpLimits):
     kind: Literal["url"]
-    url: WebAddress
+    url: WebAddress = Field(repr=False)
     name: str | None = None
     """Stands for the file's name, in messages and in the name of a series that has no other."""
     read: ReadSettings | None = None

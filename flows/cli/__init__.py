@@ -6,6 +6,7 @@ function, so that `--help` stays quick.
 
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
@@ -32,6 +33,20 @@ COMMANDS: dict[str, str] = {
 }
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"staplecast {version('staplecast')}")
+        raise typer.Exit
+
+
+def _general_flags(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
         help="Forecast food and commodity prices from the tables that you already have.",
@@ -40,7 +55,7 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    app.callback()(lambda: None)
+    app.callback()(_general_flags)
     for name, module in COMMANDS.items():
         app.command(name)(getattr(import_module(f"{__name__}.{module}"), name))
     return app

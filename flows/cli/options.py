@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from staplecast.core.errors import InputError
+from staplecast.core.text import meant_as_per_cent
+
 if TYPE_CHECKING:
     from staplecast.core.settings import Settings
 
@@ -93,6 +96,8 @@ def forecast_flags(
     n_jobs: Annotated[int | None, typer.Option(help="Workers. [default: every core]")] = None,
     cluster: Annotated[str | None, typer.Option(help="A dask scheduler, such as tcp://host:8786.")] = None,
 ) -> Overrides:
+    if slip := meant_as_per_cent(spike_threshold or 0):
+        raise InputError(f"--spike-threshold {slip}")
     values = given(
         horizon=horizon,
         models=models,

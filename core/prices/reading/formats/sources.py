@@ -12,6 +12,7 @@ import pandas as pd
 from ....errors import InputError
 from ..limits import MAX_BYTES, check_bytes
 
+_MOST_WORDS = 20  # in a path that was typed without quotes
 _SUFFIXES = {
     *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".pq"),
     *(".json", ".jsonl", ".ndjson", ".html", ".htm", ".zip", ".gz", ".bz2", ".xz"),
@@ -55,6 +56,7 @@ def find_inputs(sources: Source | Sequence[Source]) -> list[Input]:
     listed = list(sources) if isinstance(sources, list | tuple) else [sources]
     if not listed:
         raise InputError("There is nothing to read. Give a file, a folder or a data frame.")
+    _check_quoted([os.fspath(source) for source in listed if isinstance(source, str | os.PathLike)])
     found: dict[object, Input] = {}
     for number, source in enumerate(listed, 1):
         if isinstance(source, pd.DataFrame | pd.Series):
@@ -67,6 +69,17 @@ def find_inputs(sources: Source | Sequence[Source]) -> list[Input]:
         else:
             raise InputError(f"A {type(source).__name__} cannot be read. Give a path or a pandas data frame.")
     return list(found.values())
+
+
+def _check_quoted(names: list[str]) -> None:
+    """A shell splits a name at its spaces, unless it is in quotes."""
+    for missing in (place for place, name in enumerate(names) if not os.path.lexists(name)):
+        for first in range(max(missing - _MOST_WORDS, 0), missing + 1):
+            for end in range(max(first + 1, missing) + 1, min(first + _MOST_WORDS, len(names)) + 1):
+                if os.path.lexists(whole := " ".join(names[first:end])):
+                    raise InputError(
+                        f'There is no file at {names[missing]}. A name with spaces needs quotes: "{whole}"'
+                    )
 
 
 def _files(name: str) -> Iterator[tuple[Path, bool]]:
