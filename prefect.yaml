@@ -8,6 +8,7 @@ build:
 
 pull: []  # the worker runs the installed package
 
+# Set no concurrency_limit: a killed run would keep its slot. The workspace's lock keeps runs apart.
 deployments:
   - name: daily
     entrypoint: staplecast.flows.daily_refresh.daily_refresh
@@ -16,7 +17,6 @@ deployments:
     schedules:
       - cron: "0 15 * * *"
         timezone: Asia/Jakarta
-    concurrency_limit: 1
     work_pool:
       name: staplecast
 
@@ -24,6 +24,5 @@ deployments:
     entrypoint: staplecast.flows.run_all.run_all
     parameters:
       config: "{{ settings.path }}"
-    concurrency_limit: 1
     work_pool:
       name: staplecast

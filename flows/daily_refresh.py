@@ -5,11 +5,13 @@ from typing import Any
 
 from prefect import flow
 
-from staplecast.flows.running import started
+from staplecast.core.pipeline.turns import note_refresh
+from staplecast.flows.running import keeping_secrets, notify_crash, overtaken, started
 from staplecast.tasks.stages import evaluate, ingest, lag_window, normalize, optimize, publish
 
 
-@flow
+@keeping_secrets
+@flow(on_crashed=[notify_crash])
 def daily_refresh(
     files: list[Path] | None = None,
     config: Path | None = None,
@@ -21,6 +23,8 @@ def daily_refresh(
     `overrides` is shaped like the settings file `config`. Returns the workspace's folder.
     """
     with started(files, config, overrides, refresh=True, accept_units=accept_units) as run:
-        windows = lag_window(run, normalize(run, ingest(run)))
-        publish(run, evaluate(run, optimize(run, windows)))
+        if not overtaken(run):
+            windows = lag_window(run, normalize(run, ingest(run)))
+            publish(run, evaluate(run, optimize(run, windows)))
+            note_refresh(run)
     return run.workspace.root

@@ -9,11 +9,13 @@ from staplecast.flows.cli import main
 # isort: split
 from prefect import flow
 
-from staplecast.flows.running import started
+from staplecast.core.pipeline.turns import note_refresh
+from staplecast.flows.running import keeping_secrets, notify_crash, started
 from staplecast.tasks.stages import evaluate, ingest, lag_window, normalize, optimize, publish
 
 
-@flow
+@keeping_secrets
+@flow(on_crashed=[notify_crash])
 def run_all(
     files: list[Path] | None = None,
     config: Path | None = None,
@@ -31,6 +33,7 @@ def run_all(
         models = optimize(run, windows)
         forecasts = evaluate(run, models)
         publish(run, forecasts)
+        note_refresh(run)
     return run.workspace.root
 
 

@@ -4,12 +4,12 @@ import importlib
 import logging
 import multiprocessing
 import os
+import secrets
 import signal
 import socket
 import subprocess
 import sys
 import time
-import urllib.request
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -21,40 +21,47 @@ import httpx
 from prefect import get_client
 from prefect.server.api.server import SubprocessASGIServer
 from prefect.settings import (
+    PREFECT_API_AUTH_STRING,
     PREFECT_API_URL,
     PREFECT_CLIENT_MAX_RETRIES,
+    PREFECT_SERVER_API_AUTH_STRING,
     PREFECT_SERVER_EPHEMERAL_ENABLED,
     get_current_settings,
     temporary_settings,
 )
 
 from staplecast.core.errors import StaplecastError
+from staplecast.core.feeds.network import mend_proxy_variables
 
 log = logging.getLogger(__name__)
 _HOST = "127.0.0.1"
 _STDERR = 2
 _START_UP = 180  # seconds
+_TEMPORARY_LOGIN = f"staplecast:{secrets.token_urlsafe()}"  # nobody else has any business with that server
 
 
 @contextmanager
 def any_server() -> Iterator[None]:
     """The configured server, else Prefect's temporary one. Prefect's own lines stay off the terminal."""
     _mute_console()
-    _bypass_proxy()
-    with temporary_settings({PREFECT_SERVER_EPHEMERAL_ENABLED: True}):
-        if get_current_settings().api.url:
-            _check_configured()
-            yield
-        else:
-            with _stopping_at_once():
-                _start_temporary()
-                yield
+    mend_proxy_variables()
+    if get_current_settings().api.url:
+        _check_configured()
+        yield
+        return
+    login = {PREFECT_SERVER_API_AUTH_STRING: _TEMPORARY_LOGIN, PREFECT_API_AUTH_STRING: _TEMPORARY_LOGIN}
+    with temporary_settings({PREFECT_SERVER_EPHEMERAL_ENABLED: True, **login}), _stopping_at_once():
+        _start_temporary()
+        yield
 
 
 @contextmanager
-def lasting_server(port: int) -> Iterator[None]:
-    """The configured server, else one on loopback for as long as the block runs. Only these fire schedules."""
-    _bypass_proxy()
+def lasting_server(port: int, auth: str | None = None) -> Iterator[None]:
+    """The configured server, else one on loopback for as long as the block runs. Only these fire schedules.
+
+    With `auth`, as "name:password", a server that is started here answers only this block and its runs.
+    """
+    mend_proxy_variables()
     if get_current_settings().api.url:
         _check_configured()
         yield
@@ -62,17 +69,10 @@ def lasting_server(port: int) -> Iterator[None]:
     _check_free(port)
     url = f"http://{_HOST}:{port}"
     log.info("Starting a Prefect server at %s.", url)
-    with _open_server_log() as output:
-        server = subprocess.Popen(
-            [sys.executable, "-m", "prefect", "server", "start", "--host", _HOST, "--port", str(port)],
-            env=os.environ | {"PREFECT_API_URL": f"{url}/api"},
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-        )
+    server = _start_lasting(port, auth)
     try:
         _wait_for(server, f"{url}/api/health")
-        with temporary_settings({PREFECT_API_URL: f"{url}/api"}):
+        with temporary_settings({PREFECT_API_URL: f"{url}/api"} | ({PREFECT_API_AUTH_STRING: auth} if auth else {})):
             yield
     finally:
         server.terminate()
@@ -89,11 +89,19 @@ def _mute_console() -> None:
             handler.setLevel(logging.CRITICAL)
 
 
-def _bypass_proxy() -> None:
-    """An office's proxy cannot reach a server on this machine."""
-    proxies = urllib.request.getproxies_environment()
-    if proxies.keys() & {"http", "all"} and proxies.get("no") != "*":
-        os.environ["no_proxy"] = ",".join(filter(None, [proxies.get("no"), _HOST]))
+def _start_lasting(port: int, auth: str | None) -> "subprocess.Popen[bytes]":
+    chosen = get_current_settings().server.api.cors_allowed_origins.split(",")
+    origins = [f"http://{_HOST}:{port}", f"http://localhost:{port}", *(each for each in chosen if "://" in each)]
+    settings = {"PREFECT_API_URL": f"{origins[0]}/api", "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": ",".join(origins)}
+    where = ["--host", _HOST, "--port", str(port), "--log-level", "warning"]
+    with _open_server_log() as output:
+        return subprocess.Popen(
+            [sys.executable, "-m", "uvicorn", "--factory", "staplecast.flows.guard:create_app", *where],
+            env=os.environ | settings | ({"PREFECT_SERVER_API_AUTH_STRING": auth} if auth else {}),
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+        )
 
 
 @contextmanager

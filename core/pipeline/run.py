@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 from ..errors import InputError, StaplecastError
@@ -12,7 +12,7 @@ from ..store.workspace import PRICES, Workspace, check_workspace, is_synthetic, 
 
 
 class PartialFailureError(StaplecastError):
-    """The run published its forecasts, but a source or the webhook failed."""
+    """The run published its forecasts, but a source or a notification failed."""
 
 
 class Run:
@@ -30,6 +30,7 @@ class Run:
         self.files = list(files)
         self.refresh = refresh
         self.accept_units = accept_units
+        self.began = datetime.now(UTC)
         self.today = today or settings.refresh.today()
         self.sample = not (files or settings.sources or refresh)
         self.workspace = Workspace(_sample_root(settings) if self.sample else settings.workspace)

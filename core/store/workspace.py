@@ -46,6 +46,10 @@ _CONTENT = (
 )
 
 
+class WorkspaceBusyError(StaplecastError):
+    """Another process holds the lock."""
+
+
 class Workspace:
     """Made by `open_workspace`, and valid inside its block."""
 
@@ -93,7 +97,7 @@ def open_workspace(root: Path, *, create: bool = False) -> Iterator[Workspace]:
     try:
         lock.acquire()
     except filelock.Timeout:
-        raise StaplecastError(f"Another run is using the workspace {root}. Try again when it has ended.") from None
+        raise WorkspaceBusyError(f"Another run is using the workspace {root}. Try again when it has ended.") from None
     try:
         recover(root)
         workspace = Workspace(root)

@@ -35,6 +35,13 @@ def refresh(options: Options, files: OptionalFiles = None, accept_units: AcceptU
 
 
 def _start(options: Options, files: list[Path], *, refresh: bool, accept_units: bool) -> None:
+    from staplecast.core.pipeline.delivery import failure_notified
+
+    with failure_notified(options.config, options.overrides):
+        _run_flow(options, files, refresh=refresh, accept_units=accept_units)
+
+
+def _run_flow(options: Options, files: list[Path], *, refresh: bool, accept_units: bool) -> None:
     from staplecast.core.pipeline.run import PartialFailureError, Run
 
     run = Run(options.load(), files, refresh=refresh)

@@ -7,8 +7,10 @@ from datetime import UTC, datetime, timedelta
 import httpx
 import pandas as pd
 import pytest
+from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
 
-from ..feeds.mocks import Pihps, serving
+from ..feeds.mocks import Pihps, Reply, Site, serving
 from .servers import CHECKOUT, eventually, free_port, in_background, isolated, python
 
 pytestmark = pytest.mark.services
@@ -33,6 +35,19 @@ def noted(self, work):
 
 joblib.Parallel.__call__ = noted
 """
+ON_DEMAND = """
+import sys, time
+from staplecast.flows.schedule import Schedule
+from staplecast.flows.server import lasting_server
+
+schedule = Schedule(None, {})
+with lasting_server(int(sys.argv[1]), auth="name:password"), schedule.in_background():
+    started = schedule.start_run()
+    while not ((last := schedule.last_run()) and last.state.is_crashed()):
+        time.sleep(0.5)
+    assert last.id == started
+    time.sleep(3)  # for the hook
+"""
 
 
 class Api:
@@ -47,72 +62,152 @@ class Api:
         with suppress(httpx.HTTPError):
             return httpx.get(f"{self.url}/health", trust_env=False).is_success
 
-    def ended_runs(self):
-        ended = {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
-        return self.is_up() and self.post("flow_runs/filter", {"flow_runs": ended})
+    def runs(self, *states):
+        wanted = {"flow_runs": {"state": {"type": {"any_": states}}}, "sort": "END_TIME_DESC"}
+        return self.post("flow_runs/filter", wanted) if self.is_up() else []
+
+    def logs(self, run):
+        return [line["message"] for line in self.post("logs/filter", {"logs": {"flow_run_id": {"any_": [run["id"]]}}})]
+
+    def limit_as_the_first_release_did(self):
+        """Which left the one slot with a run that was killed."""
+        (daily,) = [each for each in self.post("deployments/filter") if each["schedules"]]
+        httpx.patch(f"{self.url}/deployments/{daily['id']}", json={"concurrency_limit": 1}, trust_env=False)
+        slot = {"names": [f"deployment:{daily['id']}"], "slots": 1}
+        self.post("v2/concurrency_limits/increment", slot)
+        with pytest.raises(httpx.HTTPStatusError, match="423"):
+            self.post("v2/concurrency_limits/increment", slot)
 
 
 @pytest.fixture
-def env(tmp_path):
+def pihps():
+    """It hangs at first, which holds a run in its first stage."""
+    with serving(Pihps()) as site:
+        site.trouble = lambda *_: Reply(hang=True)
+        yield site
+
+
+@pytest.fixture
+def chat():
+    with serving(Site()) as site:
+        yield site
+
+
+@pytest.fixture
+def env(tmp_path, pihps, chat):
     """The environment of an analyst whose staplecast.toml, in `tmp_path`, names a mock PIHPS."""
     (tmp_path / "watch").mkdir()
     (tmp_path / "watch" / "sitecustomize.py").write_text(WATCH_JOBLIB.format(note=str(tmp_path / "fanned-out")))
     start = (datetime.now(UTC) - timedelta(days=400)).date()
-    with serving(Pihps()) as site:
-        (tmp_path / "staplecast.toml").write_text(
-            '[forecast]\nmodels = ["naive", "smoothing"]\neffort = "quick"\nn_jobs = 2\n'
-            f'[[sources]]\nkind = "pihps"\nbase_url = "{site.url}"\npause = 0\nstart = {start}\n'
-            '[refresh]\ncron = "* * * * * */20"\n'
-        )
-        yield isolated(tmp_path, PYTHONPATH=str(tmp_path / "watch"), **PROMPT)
+    (tmp_path / "staplecast.toml").write_text(
+        '[forecast]\nmodels = ["naive", "smoothing"]\neffort = "quick"\nn_jobs = 2\n'
+        f'[[sources]]\nkind = "pihps"\nbase_url = "{pihps.url}"\npause = 0\ntimeout = 600\nstart = {start}\n'
+        f'[refresh]\ncron = "* * * * * */20"\nwebhook = "{chat.url}"\n'
+    )
+    paths = os.pathsep.join(filter(None, [str(tmp_path / "watch"), os.environ.get("PYTHONPATH")]))
+    return isolated(tmp_path, PYTHONPATH=paths, **PROMPT)
 
 
 def assert_a_scheduled_run_publishes(api, folder, *alive):
-    run = eventually(api.ended_runs, *alive)[0]
-    assert (run["state_type"], run["auto_scheduled"]) == ("COMPLETED", True), run["state"]["message"]
+    run = eventually(lambda: [each for each in api.runs("COMPLETED") if "Stage publish." in api.logs(each)], *alive)[0]
+    assert run["auto_scheduled"]
+    assert api.runs("FAILED") == []
     assert pd.read_parquet(folder / "workspace/forecasts.parquet").groupby("unique_id").size().tolist() == [14, 14]
     assert (folder / "fanned-out").exists()
     of_run = {"flow_run_id": {"any_": [run["id"]]}}
     artifacts = {artifact["key"]: artifact["data"] for artifact in api.post("artifacts/filter", {"artifacts": of_run})}
     assert set(artifacts) == {"leaderboard", "alerts"}
     assert "Cabai Merah Keriting | National" in artifacts["leaderboard"]
-    eventually(lambda: "Stage publish." in [line["message"] for line in api.post("logs/filter", {"logs": of_run})])
 
 
-def test_a_deployed_refresh_fires_on_a_real_server_and_worker(tmp_path, env):
+def assert_other_sites_are_refused(api):
+    def status(**headers):
+        return httpx.post(f"{api.url}/flows/filter", json={}, headers=headers, trust_env=False).status_code
+
+    assert status(Origin=f"http://localhost:{api.port}") == 200
+    assert [status(Origin="https://example.org"), status(Origin="null"), status(Host="example.org")] == [403] * 3
+    with pytest.raises(InvalidStatus, match="403"):
+        connect(f"ws://127.0.0.1:{api.port}/api/events/out", origin="https://example.org", proxy=None)
+
+
+def test_after_a_kill_during_a_run_a_deployed_refresh_fires_again_under_a_worker(tmp_path, env, pihps):
+    from prefect.workers.process import ProcessWorker
+
     api = Api()
     shutil.copy(CHECKOUT / "prefect.yaml", tmp_path)
     (tmp_path / "elsewhere").mkdir()
     here = {"cwd": tmp_path, "env": env | {"PREFECT_API_URL": api.url}}
+    worker = ("-m", "prefect", "worker", "start", "--pool", "staplecast")
+
+    def deploy_to_fire_soon():
+        done = python("-m", "prefect", "deploy", "--all", **here)
+        assert done.returncode == 0, done.stdout + done.stderr
+        deployments = {deployment["name"]: deployment for deployment in api.post("deployments/filter")}
+        assert set(deployments) == {"daily", "full"}
+        schedule = deployments["daily"]["schedules"][0]["schedule"]
+        assert (schedule["cron"], schedule["timezone"]) == ("0 15 * * *", "Asia/Jakarta")
+        soon = {"interval": 3600, "anchor_date": (datetime.now(UTC) + timedelta(seconds=10)).isoformat()}
+        api.post(f"deployments/{deployments['daily']['id']}/schedules", [{"schedule": soon}])
+
     with in_background(
         tmp_path / "server.log", "-m", "prefect", "server", "start", "--port", api.port, **here
     ) as server:
         eventually(api.is_up, server)
-        for command in (["work-pool", "create", "staplecast", "--type", "process"], ["deploy", "--all"]):
-            done = python("-m", "prefect", *command, **here)
-            assert done.returncode == 0, done.stdout + done.stderr
-        deployments = {deployment["name"]: deployment for deployment in api.post("deployments/filter")}
-        assert set(deployments) == {"daily", "full"}
-        daily = deployments["daily"]
-        schedule = daily["schedules"][0]["schedule"]
-        assert (schedule["cron"], schedule["timezone"]) == ("0 15 * * *", "Asia/Jakarta")
-        assert daily["global_concurrency_limit"]["limit"] == 1
+        api.post(
+            "work_pools/",
+            {
+                "name": "staplecast",
+                "type": "process",
+                "base_job_template": ProcessWorker.get_default_base_job_template(),
+            },
+        )
+        deploy_to_fire_soon()
+        here_too = here | {"cwd": tmp_path / "elsewhere"}
+        with in_background(tmp_path / "killed.log", *worker, **here_too) as killed:
+            eventually(lambda: pihps.requests, server, killed)
+        assert len(api.runs("RUNNING")) == 1
+        api.limit_as_the_first_release_did()
 
-        soon = {"interval": 3600, "anchor_date": (datetime.now(UTC) + timedelta(seconds=20)).isoformat()}
-        api.post(f"deployments/{daily['id']}/schedules", [{"schedule": soon}])
-        worker = ("-m", "prefect", "worker", "start", "--pool", "staplecast")
-        with in_background(tmp_path / "worker.log", *worker, **here | {"cwd": tmp_path / "elsewhere"}) as worker:
-            assert_a_scheduled_run_publishes(api, tmp_path, server, worker)
+        pihps.trouble = lambda *_: None
+        deploy_to_fire_soon()
+        with in_background(tmp_path / "worker.log", *worker, **here_too) as second:
+            assert_a_scheduled_run_publishes(api, tmp_path, server, second)
 
 
-def test_serve_starts_its_own_server_fires_on_schedule_and_takes_the_server_with_it(tmp_path, env):
+def test_after_a_kill_during_a_run_serve_fires_again_and_late_runs_end_quietly(tmp_path, env, pihps):
     api, log = Api(), tmp_path / "serve.log"
-    with in_background(log, *STAPLECAST, "serve", "--port", api.port, cwd=tmp_path, env=env) as serve:
+    office = {"all_proxy": f"socks5://127.0.0.1:{free_port()}", "no_proxy": "[::1],fd00::/8"}
+    command, options = (*STAPLECAST, "serve", "--port", api.port), {"cwd": tmp_path, "env": env | office}
+    with in_background(tmp_path / "killed.log", *command, **options) as killed:
+        eventually(lambda: pihps.requests, killed)
+        assert_other_sites_are_refused(api)
+        eventually(lambda: any("Waiting" in "".join(api.logs(run)) for run in api.runs("RUNNING")), killed)
+        cut_short = {run["id"] for run in api.runs("RUNNING")}
+        api.limit_as_the_first_release_did()
+
+    pihps.trouble = lambda *_: None
+    with in_background(log, *command, **options) as serve:
         assert_a_scheduled_run_publishes(api, tmp_path, serve)
+        eventually(lambda: any("nothing to do" in "".join(api.logs(run)) for run in api.runs("COMPLETED")), serve)
+        eventually(lambda: cut_short < {run["id"] for run in api.runs("COMPLETED")}, serve)
         serve.terminate()
         assert serve.wait(120) == 0
         assert not api.is_up()
-        assert "Traceback" not in log.read_text()
+    assert "Traceback" not in log.read_text()
+
+
+def test_a_run_on_demand_needs_the_login_and_its_death_is_notified(tmp_path, env, pihps, chat):
+    api, settings = Api(), tmp_path / "staplecast.toml"
+    settings.write_text(settings.read_text().replace("* * * * * */20", "0 0 29 2 *"))
+    with in_background(tmp_path / "app.log", "-c", ON_DEMAND, api.port, cwd=tmp_path, env=env) as app:
+        eventually(lambda: pihps.requests, app)
+        with pytest.raises(httpx.HTTPStatusError, match="401"):
+            api.post("flows/filter")
+        (run,) = [child for child in app.children() if "--multiprocessing-fork" in child.cmdline()]
+        run.kill()
+        assert app.wait(120) == 0
+    ((_, message),) = chat.requests
+    assert "A run was stopped before its end" in message["text"]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs process groups")
