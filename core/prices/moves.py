@@ -1,6 +1,6 @@
 """What prices have done: over the last week, month and year, and before a feast in earlier years.
 
-Each function takes a clean table of whole series, and uses only the prices that cleaning believes.
+They are worked out from `believed` prices of whole series, each in order of date.
 """
 
 from collections.abc import Mapping
@@ -29,16 +29,17 @@ _BELIEVED = ("ok", "lifted")
 
 
 def believed(clean: pd.DataFrame) -> pd.DataFrame:
-    """unique_id, ds and y, with no price where there was a gap, a typing slip or a doubt."""
-    return clean[["unique_id", "ds"]].assign(y=clean["y"].where(clean["status"].isin(_BELIEVED)))
+    """unique_id (a category), ds and y, with no price where there was a gap, a typing slip or a doubt."""
+    names = clean["unique_id"].astype("category")
+    return pd.DataFrame({"unique_id": names, "ds": clean["ds"], "y": clean["y"].where(clean["status"].isin(_BELIEVED))})
 
 
-def moves_of(clean: pd.DataFrame) -> pd.DataFrame:
+def moves_of(table: pd.DataFrame) -> pd.DataFrame:
     """Each series' last price against that of a week, a month and a year before it, where it has one.
 
     unique_id, period, ds, y, before_ds, before_y, change (a share of before_y).
     """
-    prices = _Prices(clean)
+    prices = _Prices(table)
     last = prices.last_rows()
     moves = []
     for period, (offset, slack) in PERIODS.items():
@@ -65,12 +66,12 @@ def no_run_ups() -> pd.DataFrame:
     return pd.DataFrame(columns=list(types)).astype(types)
 
 
-def run_ups_of(clean: pd.DataFrame, feast: str, coming: np.datetime64, earlier: Dates) -> pd.DataFrame:
+def run_ups_of(table: pd.DataFrame, feast: str, coming: np.datetime64, earlier: Dates) -> pd.DataFrame:
     """Each series' price on the eve of a feast's earlier dates, against that of `RUN_UP` days before the feast.
 
     unique_id, feast, coming, held (the earlier date), ds, y, before_ds, before_y, change (a share of before_y).
     """
-    prices, run_ups = _Prices(clean), []
+    prices, run_ups = _Prices(table), []
     for held in earlier:
         day = np.full(len(prices.names), held)
         eve, start = (
@@ -84,9 +85,10 @@ def run_ups_of(clean: pd.DataFrame, feast: str, coming: np.datetime64, earlier: 
 class _Prices:
     """Believed prices, looked up for all series at once. An answer is a row for each series, or -1."""
 
-    def __init__(self, clean: pd.DataFrame) -> None:
-        known = believed(clean).dropna()
-        self.series, self.names = pd.factorize(known["unique_id"])
+    def __init__(self, table: pd.DataFrame) -> None:
+        known = table[table["y"].notna()]
+        self.series, names = pd.factorize(known["unique_id"])
+        self.names = names.astype("str")
         self.days, self.values = known["ds"].to_numpy().astype("datetime64[D]"), known["y"].to_numpy()
         self.keys = _keys(self.series, self.days)
 

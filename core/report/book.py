@@ -1,7 +1,6 @@
-"""A workbook that is written a row at a time, so that its size costs no memory."""
+"""A workbook of tables, with the look and the number formats that all its sheets share."""
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
 from functools import cache
 from pathlib import Path
@@ -12,11 +11,14 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from ..arrays import Dates
+from .bulk_sheet import BulkSheet, Cells
 from .language import Language
 
 EXCEL_ROWS = 1_048_575  # below the heading
 _EXCEL_EPOCH = np.datetime64("1899-12-30")
-_FIRST_EXCEL_DAY = 61  # 1 March 1900: before it Excel's calendar is wrong, and before 1900 it has none
+_FIRST_EXCEL_DAY = np.datetime64("1900-03-01")  # before it, Excel's calendar is wrong or absent
+_ROWS_AT_ONCE = 20_000  # about 30 MB of XML in the making
 _FORMATS = {
     "change": "+0.0%;-0.0%;0.0%",
     "gain": "+0.0%;-0.0%;0.0%",
@@ -24,7 +26,12 @@ _FORMATS = {
     "figure": "0.0000",
     "whole": "0",
 }
-_FULL_SHADE = 0.1  # the change at which a grid's colour is deepest
+_SHADES = {  # deepest at a change of 10% either way
+    "type": "3_color_scale",
+    **{"min_type": "num", "min_value": -0.1, "min_color": "#62b5aa"},
+    **{"mid_type": "num", "mid_value": 0, "mid_color": "#ffffff"},
+    **{"max_type": "num", "max_value": 0.1, "max_color": "#e58a5f"},
+}
 
 
 class Column(NamedTuple):
@@ -37,57 +44,44 @@ class Column(NamedTuple):
 class Book:
     def __init__(self, path: Path, words: Language, today: date, headings: dict[str, str]) -> None:
         self.words, self.headings = words, headings
-        self.book = xlsxwriter.Workbook(path, {"constant_memory": True})
+        self.book = xlsxwriter.Workbook(path)
         self.book.set_properties({"title": words.say("top.title"), "created": datetime.combine(today, time())})
         self.style = cache(lambda **properties: self.book.add_format(properties))
-        self.heading = self.style(bold=True, text_wrap=True, valign="top", bg_color="#1c2733", font_color="#ffffff")
 
     def add_table(self, title: str, tables: Iterable[pd.DataFrame], columns: Sequence[Column]) -> None:
         """The rows of all `tables`, which must fit the sheet."""
-        sheet, rows = self._sheet(title), 0
-        sheet.set_row(0, 48)
+        sheet = self._sheet(title)
+        self._add_headings(sheet, [self.headings[column.name] for column in columns])
+        for table in tables:
+            for start in range(0, len(table), _ROWS_AT_ONCE):
+                rows = table.iloc[start : start + _ROWS_AT_ONCE]
+                sheet.append([self._cells(sheet, rows, column) for column in columns])
         for at, column in enumerate(columns):
             sheet.set_column(at, at, column.width)
-            sheet.write_string(0, at, self.headings[column.name], self.heading)
-        for table in tables:
-            cells = [(at, *self._cells(sheet, table, column)) for at, column in enumerate(columns)]
-            for row in range(len(table)):
-                for at, write, values, styles in cells:
-                    if values[row] is not None:
-                        write(rows + row + 1, at, values[row], styles[row])
-            rows += len(table)
         sheet.freeze_panes(1, 1)
-        sheet.autofilter(0, 0, rows, len(columns) - 1)
+        sheet.autofilter(0, 0, sheet.rows_written - 1, len(columns) - 1)
         sheet.repeat_rows(0)
 
     def add_grids(self, title: str, grids: dict[str, pd.DataFrame]) -> None:
         """Grids of changes one below another, shaded by their size."""
-        sheet, top, share = self._sheet(title), 0, self.style(num_format=_FORMATS["change"])
-        sheet.set_column(0, 0, 34)
-        sheet.set_column(1, max(grid.shape[1] for grid in grids.values()), 13)
-        sheet.freeze_panes(0, 1)
-        shades = {"type": "3_color_scale", "min_color": "#7cc0b7", "mid_color": "#ffffff", "max_color": "#e59a78"}
-        shades |= dict.fromkeys(("min_type", "mid_type", "max_type"), "num")
-        ends = {"min_value": -_FULL_SHADE, "mid_value": 0, "max_value": _FULL_SHADE}
+        sheet, share = self._sheet(title), self.style(num_format=_FORMATS["change"])
         for heading, grid in grids.items():
-            sheet.set_row(top, 48)
-            for at, text in enumerate((heading, *grid.columns)):
-                _write_text(sheet, top, at, text, self.heading)
-            for row, (name, *changes) in enumerate(grid.itertuples(), top + 1):
-                _write_text(sheet, row, 0, name)
-                for at, change in enumerate(changes, 1):
-                    if math.isfinite(change):
-                        sheet.write_number(row, at, round(change, 4), share)
-            sheet.conditional_format(top + 1, 1, top + len(grid), grid.shape[1], shades | ends)
-            top += len(grid) + 2
+            self._add_headings(sheet, [heading, *grid.columns])
+            changes = [sheet.numbers(column, [share] * len(grid)) for column in grid.to_numpy().round(4).T]
+            sheet.append([sheet.texts(list(grid.index)), *changes])
+            sheet.append([[""]])
+        last_column = max(grid.shape[1] for grid in grids.values())
+        sheet.conditional_format(1, 1, sheet.rows_written, last_column, dict(_SHADES))
+        sheet.set_column(0, 0, 34)
+        sheet.set_column(1, last_column, 13)
+        sheet.freeze_panes(0, 1)
 
     def add_lines(self, title: str, lines: list[str]) -> None:
         sheet = self._sheet(title)
         sheet.hide_gridlines(2)
-        sheet.set_column(0, 0, 110, self.style(text_wrap=True, valign="top"))
-        sheet.write_string(0, 0, lines[0], self.style(bold=True, font_size=14))
-        for row, line in enumerate(lines[1:], 1):
-            _write_text(sheet, row, 0, line)
+        sheet.set_column(0, 0, 110)
+        sheet.append([sheet.texts(lines[:1], self.style(bold=True, font_size=14))])
+        sheet.append([sheet.texts(lines[1 : EXCEL_ROWS + 1], self.style(text_wrap=True, valign="top"))])
 
     def close(self) -> None:
         try:
@@ -95,28 +89,34 @@ class Book:
         except FileCreateError as error:  # a full disk, which the caller explains
             raise OSError(str(error)) from error
 
-    def _sheet(self, title: str) -> Any:
-        sheet = self.book.add_worksheet(self.words.say(f"sheets.{title}"))
+    def _sheet(self, title: str) -> BulkSheet:
+        sheet: BulkSheet = self.book.add_worksheet(self.words.say(f"sheets.{title}"), BulkSheet)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         return sheet
 
-    def _cells(
-        self, sheet: Any, table: pd.DataFrame, column: Column
-    ) -> tuple[Callable[..., Any], list[Any], list[Any]]:
-        """How to write a column, and each row's value and style. An empty cell's value is None."""
-        values, count = table[column.name], len(table)
-        if column.kind == "text":
-            texts = [text or None for text in values.fillna("").tolist()]
-            return lambda *cell: _write_text(sheet, *cell), texts, [None] * count
-        if column.kind == "date":
-            style = self.style(num_format=self.words.words["formats"]["excel_date"])
-            return sheet.write, _serials(values), [style] * count
-        numbers = values.to_numpy(dtype=float)
-        cells = np.where(np.isfinite(numbers), numbers if column.kind == "price" else numbers.round(4), None)
-        return sheet.write_number, cells.tolist(), self._number_styles(table, column.kind)
+    def _add_headings(self, sheet: BulkSheet, headings: list[str]) -> None:
+        style = self.style(bold=True, text_wrap=True, valign="top", bg_color="#1c2733", font_color="#ffffff")
+        sheet.append([[cell] for cell in sheet.texts(headings, style)], height=48)
 
-    def _number_styles(self, table: pd.DataFrame, kind: str) -> list[Any]:
+    def _cells(self, sheet: BulkSheet, table: pd.DataFrame, column: Column) -> Cells:
+        values = table[column.name]
+        if column.kind == "text":
+            return sheet.texts(values.to_numpy(dtype=object, na_value="").tolist())
+        if column.kind == "date":
+            return self._dates(sheet, values.to_numpy().astype("datetime64[D]"))
+        numbers = values.to_numpy(dtype=float)
+        return sheet.numbers(numbers if column.kind == "price" else numbers.round(4), self._styles(table, column.kind))
+
+    def _dates(self, sheet: BulkSheet, days: Dates) -> Cells:
+        """One that is too early for Excel is text."""
+        style = self.style(num_format=self.words.words["formats"]["excel_date"])
+        cells = sheet.numbers((days - _EXCEL_EPOCH) / np.timedelta64(1, "D"), [style] * len(days))
+        for row in np.flatnonzero(days < _FIRST_EXCEL_DAY):
+            (cells[row],) = sheet.texts([str(days[row])])
+        return cells
+
+    def _styles(self, table: pd.DataFrame, kind: str) -> list[Any]:
         if kind == "price":
             formats = {places: f"#,##0.{'0' * places}".rstrip(".") for places in table["decimals"].unique()}
             keys = table["decimals"].tolist()
@@ -124,22 +124,5 @@ class Book:
             points = f'"{self.words.say("formats.points", move="")}"'
             formats = {False: _FORMATS[kind], True: f"+0.00{points};-0.00{points};0.00{points}"}
             keys = table["rate"].tolist() if kind == "change" else [False] * len(table)
-        styles = {key: self.style(num_format=formats[key]) for key in set(keys)}
+        styles = {key: self.style(num_format=formats[key]) for key in dict.fromkeys(keys)}
         return [styles[key] for key in keys]
-
-
-def _serials(dates: pd.Series) -> list[int | str | None]:
-    """Days as Excel counts them. One that is too early for it is text."""
-    days = dates.to_numpy().astype("datetime64[D]")
-    counts = (days - _EXCEL_EPOCH).astype(int)
-    serials, early = counts.astype(object), counts < _FIRST_EXCEL_DAY
-    serials[early] = days[early].astype(str)
-    serials[np.isnat(days)] = None
-    return list(serials)
-
-
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would store this one unescaped, as markup
-        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], *([style] if style else []))
-    elif text:
-        sheet.write_string(row, column, text, style)

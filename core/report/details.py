@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..prices.moves import COLUMNS, believed
 from ..store.published import Published
 from . import sentences
 from .charts import backtest_columns, chart_tables, history_steps
@@ -32,8 +31,8 @@ def parts_of(published: Published, outlook: pd.DataFrame, words: Language) -> It
     """In the order of the stored prices, so that each table is read about once."""
     notes, lines = _notes(published, outlook, words), published.optional("ceiling_lines")
     level, steps = main_level(outlook), history_steps(len(outlook))
-    for clean in published.batches("clean", COLUMNS):
-        prices = believed(clean).assign(rank=positions(clean, outlook["unique_id"]))
+    for batch in published.prices():
+        prices = batch.assign(rank=positions(batch, outlook["unique_id"]))
         prices = prices[prices["rank"] >= 0].groupby("rank").tail(steps)
         ranks = prices["rank"].unique()
         for start in range(0, len(ranks), _SERIES):
@@ -42,7 +41,8 @@ def parts_of(published: Published, outlook: pd.DataFrame, words: Language) -> It
             # Picking out the series is needless work where they are all there are.
             series = None if len(own) == len(outlook) else own["unique_id"].tolist()
             forecasts = published.table("forecasts", series=series)
-            tables = chart_tables(history, forecasts, published.table("backtest", backtest_columns(level), series), own)
+            backtest = published.table("backtest", backtest_columns(level), series).astype({"unique_id": "category"})
+            tables = chart_tables(history, forecasts, backtest, own)
             tables |= series_evidence(published, series, own, words) | {"notes": notes.iloc[own.index]}
             if lines is not None:
                 tables["ceilings"] = _ceilings(lines, own)

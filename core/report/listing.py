@@ -19,7 +19,7 @@ class Listing:
     def __init__(self, outlook: pd.DataFrame, ceilings: pd.DataFrame | None, words: Language) -> None:
         gaps = {} if ceilings is None else ceilings.set_index("unique_id")["gap"]
         self.outlook, self.words = outlook.assign(gap=outlook["unique_id"].map(gaps).astype(float)), words
-        self.level, self.data_date = main_level(outlook), outlook["last_ds"].max()
+        self.level, self.data_date = main_level(outlook), outlook["last_ds"].max().date()
         self.horizon_date, self.month = _shared(outlook["ds"]), _shared(outlook["month"])
         self.has_months, self.has_ceilings = outlook["month_mean"].notna().any(), self.outlook["gap"].notna().any()
         self.periods = [period for period, column in PAST.items() if outlook[column].notna().any()]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..arrays import Ints
 from ..prices.calendars import Calendar
-from ..prices.moves import COLUMNS, PERIODS, believed
+from ..prices.moves import PERIODS
 from ..store.published import Published
 from ..text import decimals_for
 from .months import month_averages
@@ -71,7 +71,7 @@ def as_shares(outlook: pd.DataFrame, column: str) -> pd.Series:
 def _months(published: Published, outlook: pd.DataFrame) -> pd.DataFrame:
     daily = outlook["cadence"].isin(("day", "open_day"))
     since = outlook.loc[daily, "origin"].min() - pd.Timedelta(days=62)  # reaches the first of last month
-    recent = pd.concat(believed(clean[clean["ds"] >= since]) for clean in published.batches("clean", COLUMNS))
+    recent = pd.concat(prices[prices["ds"] >= since].astype({"unique_id": "str"}) for prices in published.prices())
     return month_averages(outlook, published.table("forecasts", ["unique_id", "ds", "yhat"]), recent)
 
 
@@ -90,8 +90,8 @@ def price_columns(table: pd.DataFrame) -> list[str]:
 
 def positions(table: pd.DataFrame, names: pd.Series) -> Ints:
     """Where each row's series stands among `names`; -1 if it is not there."""
-    codes, own = pd.factorize(table["unique_id"])
-    return np.asarray(pd.Index(names).get_indexer(own)[codes])
+    own = table["unique_id"].astype("category").cat
+    return np.asarray(pd.Index(names).get_indexer(own.categories)[own.codes])
 
 
 def rounded(table: pd.DataFrame, columns: list[str], outlook: pd.DataFrame, finer: int = 0) -> pd.DataFrame:
@@ -101,9 +101,14 @@ def rounded(table: pd.DataFrame, columns: list[str], outlook: pd.DataFrame, fine
 
 
 def records(table: pd.DataFrame) -> list[Row]:
-    """As `to_dict("records")`, which is several times slower."""
-    columns = [table[name].tolist() for name in table.columns]
-    return [dict(zip(table.columns, values, strict=True)) for values in zip(*columns, strict=True)]
+    """As `to_dict("records")`, but several times quicker, and with plain dates: None where there is none."""
+    names, columns = list(table.columns), [_plain(column) for _, column in table.items()]
+    return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
+
+
+def _plain(column: pd.Series) -> list[Any]:
+    dated = pd.api.types.is_datetime64_dtype(column)
+    return list(column.to_numpy().astype("datetime64[D]").tolist() if dated else column.to_numpy().tolist())
 
 
 def _cadence(code: str) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..prices.moves import PERIODS, RUN_UP
+from ..store.files import row_count
 from ..store.published import Published
 from . import sentences
 from .book import EXCEL_ROWS, Book, Column
@@ -74,7 +75,7 @@ def _summary(book: Book, name: Column, published: Published, outlook: pd.DataFra
 
 def _forecasts(book: Book, name: Column, published: Published, outlook: pd.DataFrame) -> Iterator[str]:
     """If the sheet cannot hold every step, each series keeps as many as fit, evenly spread."""
-    prices, count = price_columns(outlook), sum(len(batch) for batch in published.batches("forecasts", ["unique_id"]))
+    prices, count = price_columns(outlook), row_count(published.file("forecasts"))
     most = EXCEL_ROWS // len(outlook)
 
     def shown(forecasts: pd.DataFrame) -> pd.DataFrame:

@@ -11,11 +11,11 @@ import pandas as pd
 
 from ..errors import InputError
 from ..features.holidays import holiday_dates
-from ..prices.moves import COLUMNS, moves_of, near_feast, no_run_ups, run_ups_of
+from ..prices.moves import COLUMNS, believed, moves_of, near_feast, no_run_ups, run_ups_of
 from ..prices.series import series_table
 from ..results import Results, Tuned
 from ..settings.forecast import ForecastSettings
-from .files import built, read_batches, read_table
+from .files import BATCH_ROWS, built, read_batches, read_table, row_count
 from .workspace import FORECASTS, MODELS, RESULTS, Workspace
 
 RECORD = f"{RESULTS}/run.json"
@@ -66,22 +66,34 @@ class Published:
     today: date
     """The day of the publication."""
 
+    def file(self, name: str) -> Path:
+        return self.root / table_file(name)
+
     def table(
         self, name: str, columns: Sequence[str] | None = None, series: Collection[str] | None = None
     ) -> pd.DataFrame:
-        return read_table(self.root / table_file(name), columns, series)
+        return read_table(self.file(name), columns, series)
 
     def optional(self, name: str) -> pd.DataFrame | None:
         """A table that only some settings, or only later releases, publish."""
-        return self.table(name) if (self.root / table_file(name)).exists() else None
+        return self.table(name) if self.file(name).exists() else None
 
     def batches(self, name: str, columns: Sequence[str] | None = None) -> Iterator[pd.DataFrame]:
-        return read_batches(self.root / table_file(name), columns)
+        return read_batches(self.file(name), columns)
+
+    def prices(self) -> Iterator[pd.DataFrame]:
+        """The believed prices, in batches of whole series. Those that fit one batch are read only once."""
+        small = row_count(self.file("clean")) <= BATCH_ROWS
+        return iter([self._all_prices]) if small else map(believed, self.batches("clean", COLUMNS))
+
+    @cached_property
+    def _all_prices(self) -> pd.DataFrame:
+        return believed(self.table("clean", COLUMNS))
 
     @cached_property
     def moves(self) -> pd.DataFrame:
         """As `moves_of` gives them."""
-        return self._from_clean("moves", moves_of)
+        return self._from_prices("moves", moves_of)
 
     @cached_property
     def run_ups(self) -> pd.DataFrame:
@@ -89,12 +101,12 @@ class Published:
         first, latest = self.quality["first_ds"].min(), self.summary["last_ds"].max()
         feasts = holiday_dates(self.settings.country, self.settings.holidays, first.year, latest.year + 1)
         near = near_feast(feasts, latest.date())
-        return self._from_clean("run_ups", lambda clean: run_ups_of(clean, *near)) if near else no_run_ups()
+        return self._from_prices("run_ups", lambda prices: run_ups_of(prices, *near)) if near else no_run_ups()
 
-    def _from_clean(self, name: str, work: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
+    def _from_prices(self, name: str, work: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
         """The stored table. While it is being published, or if an earlier release published, it is worked out."""
         stored = self.optional(name)
-        return pd.concat(map(work, self.batches("clean", COLUMNS)), ignore_index=True) if stored is None else stored
+        return pd.concat(map(work, self.prices()), ignore_index=True) if stored is None else stored
 
 
 def load_published(workspace: Workspace) -> Published:
