@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..store.files import read_table
 from ..store.published import Published
 from . import sentences
 from .charts import backtest_columns, chart_tables, history_steps
@@ -32,16 +33,15 @@ def parts_of(published: Published, outlook: pd.DataFrame, words: Language) -> It
     notes, lines = _notes(published, outlook, words), published.optional("ceiling_lines")
     level, steps = main_level(outlook), history_steps(len(outlook))
     for batch in published.prices():
-        prices = batch.assign(rank=positions(batch, outlook["unique_id"]))
-        prices = prices[prices["rank"] >= 0].groupby("rank").tail(steps)
-        ranks = prices["rank"].unique()
+        prices = batch.assign(rank=positions(batch, outlook["unique_id"])).groupby("rank").tail(steps)
+        ranks = prices.loc[prices["rank"] >= 0, "rank"].unique()
         for start in range(0, len(ranks), _SERIES):
             own = outlook.iloc[ranks[start : start + _SERIES]]
             history = prices.loc[prices["rank"].isin(own.index), ["unique_id", "ds", "y"]]
             # Picking out the series is needless work where they are all there are.
             series = None if len(own) == len(outlook) else own["unique_id"].tolist()
             forecasts = published.table("forecasts", series=series)
-            backtest = published.table("backtest", backtest_columns(level), series).astype({"unique_id": "category"})
+            backtest = read_table(published.file("backtest"), backtest_columns(level), series, categories=["unique_id"])
             tables = chart_tables(history, forecasts, backtest, own)
             tables |= series_evidence(published, series, own, words) | {"notes": notes.iloc[own.index]}
             if lines is not None:

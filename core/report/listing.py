@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..arrays import Ints
 from ..prices.series import JOINER
 from . import sentences
 from .language import Language
@@ -47,7 +48,7 @@ class Listing:
             part: sorted(names, key=str.casefold) for part, names in choices.items() if 1 < len(names) <= _MOST_CHOICES
         }
 
-    def index(self, parts: pd.Series) -> dict[str, Any]:
+    def index(self, parts: Ints) -> dict[str, Any]:
         """What the scripts search, sort and shade by, and how they write each series' prices."""
         outlook = self.outlook
         affixes = {unit: "{}".join(self.words.affixes(unit.replace("{}", ""))) for unit in outlook["unit"].unique()}

@@ -46,7 +46,7 @@ class _Parts:
 
     def add(self, name: str, content: object) -> None:
         if self.beside:
-            text = json.dumps(json.dumps(content, separators=(",", ":"), allow_nan=False))
+            text = json.dumps(_json(content))
             (self.folder / f"{name}-{self.stamp}.js").write_bytes(f'receivePart("{name}", {text})\n'.encode())
         else:
             self.held[name] = content
@@ -78,11 +78,17 @@ def write_page(path: Path, folder: Path, published: Published, outlook: pd.DataF
         directions=outlook["direction"].value_counts().to_dict(),
         heat_map=has_heat_map(outlook),
         sections=sections(published, outlook, words),
-        data=_data(published, outlook, words) | _whereabouts(parts) | {"index": listing.index(pd.Series(part_of))},
+        first_rows=_FIRST_ROWS,
+        data=_json(_data(published, outlook, words) | _whereabouts(parts) | {"index": listing.index(part_of)}),
         plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
     )
     with path.open("w", encoding="utf-8", newline="") as file:
         file.writelines(content)
+
+
+def _json(content: object) -> str:
+    """With no "<", so that no name can end the script element that holds it."""
+    return json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
 
 def _whereabouts(parts: _Parts) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The small line beside each series: its recent prices, then the forecast and its range, as SVG points."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,10 +40,11 @@ def _trend(prices: Floats, ahead: Floats) -> Trend:
     drawn = np.concatenate([prices[steps], centre, low, high])
     least, most = drawn[np.isfinite(drawn)].min(), drawn[np.isfinite(drawn)].max()
     span = max(most - least, _LEAST_SPAN * abs(prices[last])) or 1
+    across, down, top = WIDTH / (future[-1] - first), HEIGHT / span, (least + most + span) / 2
 
     def points(at: Floats, values: Floats) -> str:
-        x, y = (at - first) / (future[-1] - first) * WIDTH, HEIGHT * (0.5 - (values - (least + most) / 2) / span)
-        return " ".join(map(str, np.column_stack([x, y])[np.isfinite(y)].round().astype(int).ravel().tolist()))
+        pairs = zip(((at - first) * across).tolist(), ((top - values) * down).tolist(), strict=True)
+        return " ".join([f"{round(x)} {round(y)}" for x, y in pairs if math.isfinite(y)])
 
     band = points(np.append(future, future[::-1]), np.append(low, high[::-1]))
     return Trend(points(steps, prices[steps]), points(future, centre), band)

@@ -37,28 +37,40 @@ def damaged(path: Path, cause: object) -> StaplecastError:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[pq.ParquetFile]:
+def _opened(path: Path, categories: Sequence[str] | None = None) -> Iterator[pq.ParquetFile]:
     try:
-        with pq.ParquetFile(path) as file:
+        with pq.ParquetFile(path, read_dictionary=categories) as file:
             check_format(int((file.schema_arrow.metadata or {}).get(_VERSION_KEY, FORMAT)), path)
             yield file
     except (pa.ArrowException, OSError) as error:
         raise damaged(path, error) from None
 
 
-def read_table(path: Path, columns: Sequence[str] | None = None, series: Collection[str] | None = None) -> pd.DataFrame:
-    """With `series`, only their rows, and only the row groups that can hold them are opened."""
-    with _opened(path) as file:
+def read_table(
+    path: Path,
+    columns: Sequence[str] | None = None,
+    series: Collection[str] | None = None,
+    *,
+    categories: Sequence[str] | None = None,
+) -> pd.DataFrame:
+    """With `series`, only their rows, and only the row groups that hold them are read.
+
+    The text columns in `categories` come as such, which is far quicker where their values repeat.
+    """
+    with _opened(path, categories) as file:
         if series is None:
             return file.read(columns).to_pandas()
-        names, parts = sorted(series), [file.schema_arrow.empty_table()]
+        names, columns = sorted(series), list(columns or file.schema_arrow.names)
         key, wanted = file.schema_arrow.names.index("unique_id"), pa.array(names, pa.large_string())
-        for group in range(file.num_row_groups):
-            span = file.metadata.row_group(group).column(key).statistics
-            if not (span and span.has_min_max) or bisect_left(names, span.min) < bisect_right(names, span.max):
-                rows = file.read_row_group(group)
-                parts.append(rows.filter(pc.is_in(rows["unique_id"], wanted)))
-        return pa.concat_tables(parts).select(columns or file.schema_arrow.names).to_pandas()
+        parts = [file.schema_arrow.empty_table().select(columns)]
+        with _opened(path, ["unique_id"]) as keys:
+            for group in range(file.num_row_groups):
+                span = file.metadata.row_group(group).column(key).statistics
+                if not (span and span.has_min_max) or bisect_left(names, span.min) < bisect_right(names, span.max):
+                    chosen = pc.is_in(keys.read_row_group(group, ["unique_id"])["unique_id"], wanted)
+                    if pc.any(chosen).as_py():
+                        parts.append(file.read_row_group(group, columns).filter(chosen))
+        return pa.concat_tables(parts).to_pandas()
 
 
 def read_batches(path: Path, columns: Sequence[str] | None = None, rows: int = BATCH_ROWS) -> Iterator[pd.DataFrame]:

@@ -88,7 +88,7 @@ class Published:
 
     @cached_property
     def _all_prices(self) -> pd.DataFrame:
-        return believed(self.table("clean", COLUMNS))
+        return believed(read_table(self.file("clean"), COLUMNS, categories=["unique_id", "status"]))
 
     @cached_property
     def moves(self) -> pd.DataFrame:
