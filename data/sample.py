@@ -41,6 +41,20 @@ STAPLES = (
     Staple("Bird's eye chilli", 44_000, 0.0160, 0.15, 2.3, 0.30),
 )
 
+_CEILINGS = {"Rice": 13_500, "Cooking oil": 15_700, "Eggs": 30_000, "Chicken": 40_000, "Shallots": 41_500}
+_WEIGHTS = (28, 5, 9, 2, 12, 14, 10, 4, 6, 6, 4)  # in per cent, in the order of the staples
+BRIEFING = {
+    "ceilings": [{"commodity": f"{name} (synthetic)", "price": price} for name, price in _CEILINGS.items()],
+    "baskets": [
+        {
+            "name": "Staples (synthetic)",
+            "month": "2025-01",
+            "weights": {f"{staple.name} (synthetic)": weight for staple, weight in zip(STAPLES, _WEIGHTS, strict=True)},
+        }
+    ],
+}
+"""The settings that the sample shows, unless the user has ceilings or baskets of their own."""
+
 
 def synthetic_prices(seed: int = 0) -> pd.DataFrame:
     """The long table `unique_id, ds, y`. Every name ends in "(synthetic)", so that it says so wherever it shows."""

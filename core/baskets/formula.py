@@ -53,11 +53,11 @@ class Week:
         """The window's sample standard deviation over its mean."""
         mean, count = known_mean(self.window, -2), (~np.isnan(self.window)).sum(axis=-2)
         squares = np.nansum((self.window - mean[..., None, :]) ** 2, axis=-2)
-        return np.sqrt(ratio(squares, np.maximum(count - 1, 0))) / mean
+        return np.asarray(np.sqrt(ratio(squares, np.maximum(count - 1, 0))) / mean)
 
 
 def geometric_mean(window: Floats) -> Floats:
-    return np.exp(known_mean(np.log(window), -2))
+    return np.asarray(np.exp(known_mean(np.log(window), -2)))
 
 
 def weeks_of(days: Days, months: Sequence[Month], weights: Floats, fridays: range) -> Iterator[Week]:
@@ -91,7 +91,7 @@ def chained_weights(prices: Floats, weights: Floats, given: int) -> Floats:
 def cost_shares(prices: Floats, quantities: Floats) -> Floats:
     """A shopping list's weights in each month: the goods' shares of its cost in the month before."""
     costs = np.vstack([np.full(len(quantities), np.nan), prices[:-1] * quantities])
-    return np.nan_to_num(100 * ratio(costs, np.nansum(costs, axis=1, keepdims=True)))
+    return np.asarray(np.nan_to_num(100 * ratio(costs, np.nansum(costs, axis=1, keepdims=True))))
 
 
 def _rolled(weights: Floats, growth: Floats) -> Floats:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..arrays import Dates, Floats
 from ..ensemble.paths import Sampler
@@ -75,16 +74,16 @@ class Index:
     def trials(self, sampler: Sampler | None = None) -> Iterator[Trial]:
         """From each origin of the best-tested good. A good with no forecast from that origin stays as it was."""
         lead = max(self._goods.values(), key=lambda each: len(each.track.origins))
-        held = pd.DataFrame(self._observed.prices).ffill().to_numpy()
+        held = self._last_prices(lead.track.origins)
         rows = {good: {day: row for row, day in enumerate(each.track.origins)} for good, each in self._goods.items()}
-        for origin in lead.track.origins[:-1]:
+        for origin, last_prices in zip(lead.track.origins[:-1], held, strict=False):
             start = first_day_after(origin, lead.calendar)
             stop = min(first_day_after(origin, lead.calendar, lead.track.ds.shape[1]), self.open_from)
             if start < self.months[1].first or start >= stop:
                 continue
             days = self._copies(3 + (sampler.n if sampler else 0), start, stop)
             later = days.between(start, self.months[-1].fridays.stop)
-            later[1:] = np.where(np.isnan(later[0]), np.nan, held[start - 1 - self._observed.first])
+            later[1:] = np.where(np.isnan(later[0]), np.nan, last_prices)
             for good, each in self._goods.items():
                 if (row := rows[good].get(origin)) is not None:
                     scored, made = ~np.isnan(each.track.y[row]), each.track.yhat[None, row]
@@ -93,6 +92,14 @@ class Index:
             for ahead, week in enumerate(self._weeks(days, range(start, stop)), 1):
                 index = week.index
                 yield Trial(origin, ahead, index[0], index[1], index[2], index[3:])
+
+    def _last_prices(self, origins: Dates) -> Floats:
+        """Origins x goods. A weekend's price is in no week, but the forecast knew it, and so must naive."""
+        last = np.full((len(origins), len(self.contents.series)), np.nan)
+        for good, each in self._goods.items():
+            known = ~np.isnan(each.y)
+            last[:, good] = np.append(np.nan, each.y[known])[np.searchsorted(each.ds[known], origins, side="right")]
+        return last
 
     def _weeks(self, days: Days, fridays: range) -> Iterator[Week]:
         month = self._month_of(fridays.start)

@@ -10,7 +10,6 @@ import pandas as pd
 
 from ..ensemble.paths import Sampler
 from ..ensemble.prospects import BATCH, Read, prospects_of
-from ..errors import InputError
 from ..evaluation.metrics import ratio
 from ..evaluation.significance import diebold_mariano, verdicts
 from ..store.briefing import typed
@@ -28,7 +27,8 @@ _FEWEST_TRIALS = 5  # as for a series
 
 def basket_tables(places: Sequence[Contents], read: Read, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The stored tables `baskets` and `basket_scores`, for one basket in each of its places."""
-    sampler, weeks, scores, unrolled = Sampler(_PATHS, seed), [], [], False
+    sampler, weeks, unrolled = Sampler(_PATHS, seed), [], False
+    scores: list[tuple[Any, ...]] = []
     for index in indices(places, read):
         rows = [_rows(index.contents, week) for week in (*index.observed(), *index.ahead(sampler))]
         if rows:
@@ -36,7 +36,8 @@ def basket_tables(places: Sequence[Contents], read: Read, seed: int) -> tuple[pd
             scores += _scores(index.contents, list(index.trials()))
             unrolled |= index.unrolled
     if not weeks:
-        raise InputError("No week can be compared with the month before it. Give prices that reach further back.")
+        log.warning("The basket %r has no figure yet: it needs prices from the month before.", places[0].basket.name)
+        return typed("baskets"), typed("basket_scores")
     table = pd.concat(weeks, ignore_index=True)
     _warn(table, places, unrolled)
     return table, typed("basket_scores", scores)

@@ -19,7 +19,7 @@ from .channels import Channel, Message, channels, services
 from .run import PartialFailureError, Run
 
 log = logging.getLogger(__name__)
-_STATES = ("source", "spike", "stale", "ceiling", "crossing")
+_STATES = ("source", "spike", "stale", "ceiling", "crossing", "setting")
 """Kinds of alert that stay the same alert while their date moves on. Any other kind concerns one date."""
 _ONCE = "once "  # marks what `send_once` remembers, among the alerts
 _REMEMBERED = 100  # of those: months of weekly briefs to several addresses

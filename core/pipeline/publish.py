@@ -9,6 +9,7 @@ from importlib.metadata import version
 from itertools import chain
 from pathlib import Path
 
+from ..brief import write_brief
 from ..report import write_reports
 from ..store.files import read_pieces, read_table, row_count, save_table, series_in, write_batches
 from ..store.history import read_journal, renamed
@@ -18,8 +19,9 @@ from ..store.published import RECORD, RESULT_TABLES, Record, load_published, tab
 from ..store.series import load_series
 from ..store.track_record import score
 from ..store.transaction import Transaction
-from ..store.workspace import REPORT_PARTS, REPORTS, Workspace
+from ..store.workspace import BRIEFS, REPORT_PARTS, REPORTS, Workspace
 from .alerts import find_alerts
+from .briefing import with_units, work_out
 from .delivery import deliver
 from .lineage import deciding, inputs_key, parent_of
 from .run import Run
@@ -36,10 +38,14 @@ def publish(run: Run, forecasts: Path) -> Path:
     workspace, folder = run.workspace, forecasts.parent
     summary, quality, doubts = (read_table(run_file(folder, name)) for name in ("summary", "quality", "doubts"))
     record, alerts = _record(run, folder), find_alerts(run, summary, quality, doubts)
-    standing = record == Record.load(workspace) and all(map(workspace.has, REPORTS))
-    series, series_file = load_series(workspace, summary["unique_id"]), table_file("series")
+    briefing, alerts = work_out(run, folder, summary, quality, alerts)
+    standing = record == Record.load(workspace) and all(map(workspace.has, (*REPORTS, *BRIEFS)))
+    series, series_file = (
+        with_units(load_series(workspace, summary["unique_id"]), run.settings.units),
+        table_file("series"),
+    )
     standing = standing and workspace.has(series_file) and series.equals(workspace.table(series_file))
-    if standing and alerts.equals(workspace.table(table_file("alerts"))):
+    if standing and briefing.stored_in(workspace) and alerts.equals(workspace.table(table_file("alerts"))):
         log.info("Nothing has changed since the last publication.")
     else:
         with workspace.transaction() as transaction:
@@ -48,6 +54,7 @@ def publish(run: Run, forecasts: Path) -> Path:
             transaction.put_table(series_file, series)
             issue(transaction, read_table(forecasts), summary, record.change)
             _gather(run, folder, transaction)
+            briefing.put(transaction)
             _report(run, transaction)
     deliver(run, alerts)
     target = save_table(run_file(folder, "publish"), alerts)
@@ -89,6 +96,7 @@ def _report(run: Run, transaction: Transaction) -> None:
     transaction.put_table(table_file("run_ups"), published.run_ups)
     transaction.removals.append(REPORT_PARTS)
     write_reports(transaction.folder, published, run.settings.report.lang)
+    write_brief(transaction.folder, published, run.settings.report.lang)
 
 
 def _gather_trials(run: Run, folder: Path, target: Path) -> None:

@@ -27,6 +27,8 @@ class Settings(Section):
     sources: tuple[Source, ...] = ()
     refresh: RefreshSettings = Field(default_factory=RefreshSettings)
     report: ReportSettings = Field(default_factory=ReportSettings)
+    units: dict[str, str] = Field(default_factory=dict)
+    """By commodity or pattern, for files that give none. A later key overrules an earlier."""
     zones: dict[str, Places] = Field(default_factory=dict)
     ceilings: tuple[Ceiling, ...] = ()
     grades: Grades = Field(default_factory=Grades)

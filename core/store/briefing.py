@@ -34,10 +34,10 @@ def typed(table: str, rows: Any = ()) -> pd.DataFrame:
 class Briefing:
     """docs/briefing.md describes the columns."""
 
-    ceilings: pd.DataFrame
-    ceiling_lines: pd.DataFrame
-    baskets: pd.DataFrame
-    basket_scores: pd.DataFrame
+    ceilings: pd.DataFrame = field(default_factory=lambda: typed("ceilings"))
+    ceiling_lines: pd.DataFrame = field(default_factory=lambda: typed("ceiling_lines"))
+    baskets: pd.DataFrame = field(default_factory=lambda: typed("baskets"))
+    basket_scores: pd.DataFrame = field(default_factory=lambda: typed("basket_scores"))
     title: str = ""
     series: list[str] = field(default_factory=list)
     """Those that the brief is about. None at all means every one."""
@@ -57,7 +57,7 @@ class Briefing:
 
 
 def load_briefing(workspace: Workspace) -> Briefing:
-    tables = {name: workspace.table(_file(name)) if workspace.has(_file(name)) else typed(name) for name in TYPES}
+    tables = {name: workspace.table(_file(name)) for name in TYPES if workspace.has(_file(name))}
     about = workspace.json(_ABOUT, {})
     return Briefing(**tables, title=about.get("title", ""), series=about.get("series", []))
 

@@ -25,6 +25,7 @@ SOURCES = "sources.json"
 DELIVERED = "delivered.json"
 CHANGES, ISSUED, MODELS, RESULTS, FETCHED, RUNS = "changes", "issued", "models", "results", "fetched", "runs"
 REPORTS = ("report.html", "forecasts.xlsx", "forecasts.csv")
+BRIEFS = ("brief.txt", "brief.html")
 REPORT_PARTS = "report_parts"
 _CONTENT = (
     PRICES,
@@ -42,6 +43,7 @@ _CONTENT = (
     FETCHED,
     RUNS,
     *REPORTS,
+    *BRIEFS,
     REPORT_PARTS,
 )
 

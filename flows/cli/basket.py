@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from staplecast.core.errors import InputError
 from staplecast.flows.cli.console import say
 from staplecast.flows.cli.options import Options, forecast_flags, with_options
 from staplecast.flows.cli.read import Files, read_flags
@@ -48,6 +49,8 @@ def basket(
     results = fitted.results
     read = from_tables(clean=fitted.normalized.clean, forecasts=results.forecasts, backtest=results.backtest)
     weeks, scores = basket_tables(places, read, settings.forecast.seed)
+    if weeks.empty:
+        raise InputError("No week can be compared with the month before it. Give prices that reach further back.")
     columns = [*_COLUMNS, "cost"] if places[0].shopping else _COLUMNS
     weeks[columns].to_csv(sys.stdout, index=False, lineterminator="\n", float_format="%.10g")
     say("The index follows an inferred formula, and is not an official figure.")

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from staplecast.flows.cli.console import say
 from staplecast.flows.cli.options import Options, Overrides, given, with_options, workspace_flags
 
 if TYPE_CHECKING:
@@ -19,15 +20,17 @@ def report_flags(
 
 @with_options(workspace_flags, report_flags)
 def report(options: Options) -> None:
-    """Write report.html, forecasts.xlsx and forecasts.csv again, from a workspace's latest forecasts."""
+    """Write report.html, the spreadsheets and the brief again, from a workspace's latest forecasts."""
     settings = options.load()
 
-    from staplecast.core.report.rebuild import rebuild_reports
+    from staplecast.core.pipeline.rebuild import rebuild_reports
+    from staplecast.core.store.workspace import BRIEFS
     from staplecast.core.text import printable
 
     lang = settings.report.lang if "lang" in settings.report.model_fields_set else None
-    for file in rebuild_reports(_workspace(settings), lang):
+    for file in rebuild_reports(root := _workspace(settings), lang):
         print(printable(str(file)))
+    say(f"The brief: {' and '.join(str(root / name) for name in BRIEFS)}")
 
 
 def _workspace(settings: "Settings") -> Path:

@@ -80,10 +80,12 @@ def _show(run: "Run") -> None:
     from staplecast.core.pipeline.alerts import in_brief
     from staplecast.core.report import PAGE
     from staplecast.core.store.published import table_file
+    from staplecast.core.store.workspace import BRIEFS
     from staplecast.flows.cli.tables import print_summary
 
     print_summary(run.workspace.table(table_file("summary")))
     for line in in_brief(run.workspace.table(table_file("alerts")).query("kind != 'source'")):
         say(f"Alert: {line}")
     say(f"The {'synthetic sample' if run.sample else 'history'} and its forecasts are in {run.workspace.root}")
+    say(f"The brief: {' and '.join(str(run.workspace.root / name) for name in BRIEFS)}")
     say(f"Open the report: {run.workspace.root / PAGE}")

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
+from staplecast.core.ensemble.prospects import from_tables
+
 SIZE = 0.01
 
 
@@ -32,3 +34,11 @@ def tables_of(prices, horizon=8, stride=3, levels=(80, 95), size=SIZE):
         parts.append(pd.DataFrame(part))
     rows = pd.concat(parts, ignore_index=True)
     return rows[rows["origin"] == dates[last]].drop(columns=["origin", "step", "y", "naive"]), rows.dropna(subset="y")
+
+
+def read_of(prices, **options):
+    """The three tables that baskets and ceilings read."""
+    forecasts, backtest = tables_of(prices, **options)
+    clean = prices.rename_axis("ds").reset_index().melt("ds", var_name="unique_id", value_name="y")
+    clean = clean.assign(status=np.where(clean["y"].isna(), "gap", "ok"), calendar="daily:1111111")
+    return from_tables(clean=clean, forecasts=forecasts, backtest=backtest)

@@ -12,7 +12,7 @@ import pytest
 
 from staplecast.core import Forecaster
 from staplecast.core.errors import StaplecastError
-from staplecast.core.report.rebuild import rebuild_reports
+from staplecast.core.pipeline.rebuild import rebuild_reports
 from staplecast.core.store import edits, migrations
 from staplecast.core.store.published import load_published
 from staplecast.core.store.saved_forecaster import load_state

@@ -1,11 +1,12 @@
-"""The three files again, from what a workspace has published."""
+"""The report, the spreadsheets and the brief again, from what a workspace has published."""
 
 from pathlib import Path
 
+from ..brief import write_brief
+from ..report import write_reports
 from ..settings.report import Lang
 from ..store.published import RECORD, load_published
 from ..store.workspace import REPORT_PARTS, REPORTS, open_workspace
-from . import write_reports
 
 
 def rebuild_reports(root: Path, lang: Lang | None) -> list[Path]:
@@ -17,4 +18,5 @@ def rebuild_reports(root: Path, lang: Lang | None) -> list[Path]:
             transaction.put_json(RECORD, record)
             transaction.removals.append(REPORT_PARTS)
             write_reports(transaction.folder, published, record["lang"])
+            write_brief(transaction.folder, published, record["lang"])
     return [root / name for name in REPORTS]
