@@ -1,8 +1,8 @@
 """Wall-clock time and peak memory of whole commands, with the kernels already compiled. Use a quiet machine.
 
-    python benchmarks/speed.py DATA_FOLDER [market] [crows] [country] [thousands] [--peers PYTHON]
+    python benchmarks/speed.py DATA_FOLDER [market] [crows] [--peers PYTHON]
 
-DATA_FOLDER holds dinoyo_staples_daily.csv and pihps_all_340.parquet, at any depth. PYTHON is the interpreter of
+DATA_FOLDER holds dinoyo_staples_daily.csv, at any depth. PYTHON is the interpreter of
 an environment made from benchmarks/peers/requirements.txt. Memory is summed over the command's processes.
 """
 
@@ -88,37 +88,8 @@ def crows(data: Path, scratch: Path, peers: Path | None) -> None:
     )
 
 
-def country(data: Path, scratch: Path, peers: Path | None) -> None:
-    prices = pd.read_parquet(next(data.rglob("pihps_all_340.parquet")))
-    last_days = prices["ds"].drop_duplicates().nlargest(3).sort_values()
-    past = prices[~prices["ds"].isin(last_days)]
-    tenth = past[past["unique_id"].isin(past["unique_id"].unique()[::10])]
-    costs = {}
-    for name, rows in {"34": tenth, "340": past}.items():
-        rows.to_parquet(scratch / f"{name}.parquet")
-        costs[name] = cost_of(STAPLECAST, "run", scratch / f"{name}.parquet", "--workspace", scratch / name)
-        print(f"run, {name} series: {costs[name]}; the stages {costs[name].stages:.1f} s", flush=True)
-    print(f"Ten times the series take {costs['340'].seconds / costs['34'].seconds:.1f} times as long")
-    for day in last_days:
-        prices[prices["ds"] == day].to_parquet(scratch / "day.parquet")
-        cost = cost_of(STAPLECAST, "refresh", scratch / "day.parquet", "--workspace", scratch / "340")
-        print(f"refresh, 340 series, {day:%Y-%m-%d}: {cost}; the stages {cost.stages:.1f} s", flush=True)
-
-
-def thousands(data: Path, scratch: Path, peers: Path | None) -> None:
-    """Synthetic: ten copies of the 340 series, each raised to a power near 1."""
-    prices = pd.read_parquet(next(data.rglob("pihps_all_340.parquet")))
-    copies = [
-        prices.assign(unique_id=prices["unique_id"] + f" | synthetic {copy}", y=prices["y"] ** power)
-        for copy, power in enumerate(np.linspace(0.9, 1.1, 10))
-    ]
-    pd.concat(copies).to_parquet(scratch / "3400.parquet")
-    cost = cost_of(STAPLECAST, "forecast", scratch / "3400.parquet", "--effort", "quick")
-    print(f"forecast, 3,400 synthetic series, effort quick: {cost}")
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (market, crows, country, thousands)}
+    parts = {part.__name__: part for part in (market, crows)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")

@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from ..core.arrays import Floats
-
 DAYS = pd.date_range("2023-01-01", "2025-12-31", unit="ns")
 IDUL_FITRI = pd.to_datetime(["2023-04-22", "2024-04-10", "2025-03-31"])
 _YEAR = 365.25
@@ -66,7 +64,7 @@ def synthetic_prices(seed: int = 0) -> pd.DataFrame:
     return pd.concat(series).sort_values(["unique_id", "ds"], ignore_index=True)
 
 
-def _quotes(staple: Staple, generator: np.random.Generator) -> Floats:
+def _quotes(staple: Staple, generator: np.random.Generator) -> np.ndarray:
     """What the seller writes up: the going price in round hundreds, on the days that it is changed."""
     years = np.arange(len(DAYS)) / _YEAR
     harvest = 8 * staple.volatility * np.sin(2 * np.pi * (years + generator.random()))
@@ -77,20 +75,20 @@ def _quotes(staple: Staple, generator: np.random.Generator) -> Floats:
     return np.asarray(going[last_repriced].round(-2))
 
 
-def _swings(staple: Staple, generator: np.random.Generator) -> Floats:
+def _swings(staple: Staple, generator: np.random.Generator) -> np.ndarray:
     """News moves a price for several days running, and fades over months."""
     news = generator.normal(0, staple.volatility, len(DAYS))
     return np.asarray(lfilter([1], np.poly([0.6, 0.97]), news))
 
 
-def _spikes(staple: Staple, generator: np.random.Generator) -> Floats:
+def _spikes(staple: Staple, generator: np.random.Generator) -> np.ndarray:
     """A shortage peaks in about ten days, and passes in two months."""
     shocks = (generator.random(len(DAYS)) < staple.spikes / _YEAR) * generator.uniform(15, 35, len(DAYS))
     age = np.arange(120) / 10
     return np.asarray(staple.volatility * np.convolve(shocks, age**2 * np.exp(2 - 2 * age))[: len(DAYS)])
 
 
-def _run_up() -> Floats:
+def _run_up() -> np.ndarray:
     """From 0 to 1 through the fasting month, and back within two weeks of the feast."""
     days_after = (DAYS.to_numpy()[:, None] - IDUL_FITRI.to_numpy()) / np.timedelta64(1, "D")
     return np.asarray(np.exp(-np.abs(days_after) / np.where(days_after < 0, 11, 5)).sum(axis=1))

@@ -26,7 +26,7 @@ from .delivery import deliver
 from .lineage import deciding, inputs_key, parent_of
 from .run import Run
 from .stages import tuning_key
-from .tables import run_file
+from .tables import PANELS, run_file
 
 log = logging.getLogger(__name__)
 _RUN_NAME = re.compile(r"\d{4}-\d\d-\d\d-[0-9a-f]{16}")
@@ -118,6 +118,9 @@ def _gather_trials(run: Run, folder: Path, target: Path) -> None:
 
 def _prune(current: Path, keep: int) -> None:
     others = [each for each in current.parent.iterdir() if each != current and _RUN_NAME.fullmatch(each.name)]
-    for run in sorted(others, key=lambda run: run.stat().st_mtime_ns, reverse=True)[keep - 1 :]:
+    for age, run in enumerate(sorted(others, key=lambda run: run.stat().st_mtime_ns, reverse=True), 1):
         with suppress(OSError):  # on Windows, while one of its files is open
-            discard(run)
+            if age >= keep:
+                discard(run)
+            elif run_file(run, "forecasts").exists():  # a finished run has no use for its largest part
+                shutil.rmtree(run / PANELS)

@@ -1,6 +1,5 @@
 """A tuned model's record, and the table that stores such records."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
@@ -9,7 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 import pandas as pd
-from pydantic_core import from_json
+from pydantic_core import from_json, to_json
 
 from ..arrays import Dates, Ints
 from ..errors import InputError
@@ -75,11 +74,11 @@ def basis_of(panel: Panel, column: int) -> str:
 
 
 def dumped(params: Params) -> str:
-    return json.dumps(params, separators=(",", ":"))
+    """pydantic's writer and parser are several times quicker than `json` on long lists of numbers."""
+    return to_json(params).decode()
 
 
 def loaded(params: str) -> Params:
-    """pydantic's parser is several times quicker than `json` on long lists of numbers."""
     return cast(Params, from_json(params))
 
 

@@ -1,5 +1,6 @@
 """The searches. A new series is tuned only on what precedes its first backtest origin."""
 
+import json
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -72,10 +73,17 @@ def _logged(fit: Fit, searcher: Searcher) -> Iterator[tuple[object, ...]]:
     spent: dict[str, tuple[int, int]] = {}
     for problem, outcome in searcher.done:
         generations, evaluations = spent.get(problem.label, (0, 0))
+        as_json = "{" + ",".join(json.dumps(name).replace("%", "%%") + ":%.5g" for name in problem.space.names) + "}"
         for trial in outcome.trials:
-            candidate = ",".join(f'"{n}":{v:.5g}' for n, v in zip(problem.space.names, trial.candidate, strict=True))
             progress = (generations + trial.generation, evaluations + trial.evaluations, trial.loss, trial.best)
-            yield (fit.unique_id, fit.model, fit.search, problem.label, *progress, f"{{{candidate}}}")
+            yield (
+                fit.unique_id,
+                fit.model,
+                fit.search,
+                problem.label,
+                *progress,
+                as_json % trial.candidate,
+            )
         last = outcome.trials[-1].generation + 1 if outcome.trials else 0
         spent[problem.label] = (generations + last, evaluations + outcome.evaluations)
 
