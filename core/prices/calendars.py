@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Bools, Dates, Ints
 
 _MONDAY = np.datetime64("1970-01-05")
+_MONDAY_NUMBER = int(_MONDAY.astype(int))
 _MONTH_END = 31
 _RECENT = 260  # dates that detection looks at: a market may have changed its opening days long ago
 _SETTLED = 30  # dates before which a calendar is not yet called one that could change
@@ -82,10 +83,10 @@ class Daily(Calendar):
 
     def steps(self, dates: Dates) -> Ints:
         weeks, weekday = _week_and_day(dates)
-        return np.asarray(weeks * self.season + np.searchsorted(_weekdays(self.open_days), range(7))[weekday])
+        return np.asarray(weeks * self.season + _open_before(self.open_days)[weekday])
 
     def is_open(self, dates: Dates) -> Bools:
-        return np.asarray(np.array([digit == "1" for digit in self.open_days])[_week_and_day(dates)[1]])
+        return np.asarray(_open_mask(self.open_days)[_week_and_day(dates)[1]])
 
     def dates(self, steps: Ints) -> Dates:
         weeks, place = np.divmod(steps, self.season)
@@ -212,14 +213,25 @@ def _daily(dates: Dates) -> Daily:
 
 
 def _week_and_day(dates: Dates) -> tuple[Ints, Ints]:
-    days = (dates - _MONDAY).astype(int)
+    days = np.asarray(dates, "datetime64[D]").view(np.int64) - _MONDAY_NUMBER
     weeks = days // 7  # several times quicker than divmod
     return weeks, days - 7 * weeks
 
 
 @functools.cache
+def _open_mask(open_days: str) -> Bools:
+    return np.array([digit == "1" for digit in open_days])
+
+
+@functools.cache
 def _weekdays(open_days: str) -> Ints:
-    return np.flatnonzero([digit == "1" for digit in open_days])
+    return np.flatnonzero(_open_mask(open_days))
+
+
+@functools.cache
+def _open_before(open_days: str) -> Ints:
+    """For each weekday, how many open ones come before it in its week."""
+    return np.searchsorted(_weekdays(open_days), np.arange(7))
 
 
 def _day_of_month(dates: Dates) -> Ints:

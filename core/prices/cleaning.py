@@ -10,7 +10,7 @@ from ..arrays import Floats, Ints
 from ..errors import InputError
 from .calendars import Calendar
 from .doubts import Doubt, doubts_of, doubts_table, forecast_note, price_notes, set_aside
-from .outliers import DOUBTED, LEAST_MOVE, LIFTED, judge
+from .outliers import DOUBTED, LIFTED, is_calm, judge
 from .rows import SeriesRows, split
 from .stray_dates import early_strays
 from .survey import Survey, is_confirmed, survey_of
@@ -126,7 +126,7 @@ def _check_span(series: SeriesRows, steps: Ints) -> None:
 
 def _judged(series: SeriesRows, calendar: Calendar, steps: Ints, survey: Survey) -> tuple[_Grid, list[Doubt]]:
     prices, statuses, doubts = series.prices, np.ones(len(steps), dtype=np.int8), []
-    if prices.min() <= 0 or np.abs(np.log(prices[1:] / prices[:-1])).max(initial=0) > LEAST_MOVE:
+    if not is_calm(prices):
         pause = max(3, round(calendar.per_year / 12))  # a month, or more than a report or two gone missing
         shared = survey.moves.beside(series.name, series.dates)
         verdicts, before, prices = judge(prices, steps, is_confirmed(series, survey.confirmed), shared, pause)
@@ -142,7 +142,7 @@ def _quality(grid: _Grid, doubts: list[Doubt], survey: Survey, max_behind: int) 
     first, last = grid.steps[usable[0]], grid.steps[usable[-1]]
     behind = int(grid.steps[0] + grid.length - 1 - last)
     notes = [f"{text}: {series.counts[key]}" for key, text in _FINDINGS.items() if series.counts[key]]
-    first_ds, last_ds = grid.calendar.dates(np.array([first, last]))
+    first_ds, last_ds = grid.calendar.dates(np.array([first, last])).astype("datetime64[us]")
     return {
         "unique_id": series.name,
         "calendar": grid.calendar.code,

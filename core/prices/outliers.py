@@ -53,6 +53,16 @@ def placeholder_zeros(prices: Floats) -> Bools:
 
 
 @kernel
+def is_calm(prices: Floats) -> bool:
+    """Whether no price could be remarked on. Most series are so, and need no `judge`."""
+    for i in range(len(prices)):
+        low, high = min(prices[i], prices[max(i - 1, 0)]), max(prices[i], prices[max(i - 1, 0)])
+        if low <= 0 or high > low * math.exp(LEAST_MOVE):
+            return False
+    return True
+
+
+@kernel
 def judge(prices: Floats, steps: Ints, confirmed: Bools, shared: Floats, pause: int) -> tuple[Ints, Ints, Floats]:
     """Each price's verdict, the row of the last good price before it, and the prices in the latest unit.
 
@@ -188,5 +198,8 @@ def _is_out_of_scale(price: float, y: Floats, recent: Ints, usual: float) -> boo
     if len(recent) < _FEW:
         return False
     if _is_rate(y, recent):
-        return bool(abs(price) > math.exp(_FOURFOLD) * np.abs(y[recent]).max() > 0)
+        largest = 0.0
+        for row in recent:
+            largest = max(largest, abs(y[row]))
+        return abs(price) > math.exp(_FOURFOLD) * largest > 0
     return usual < LEAST_MOVE / _UNUSUAL

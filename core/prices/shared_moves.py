@@ -1,5 +1,6 @@
 """The moves that many series made together. A leap that its relatives share is no typing slip."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping
@@ -8,9 +9,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Dates, Floats, Ints
+from ..compute.kernels import kernel
 from .outliers import LEAST_MOVE, SHARED
 from .rows import SeriesRows
 
+_LEAST_RATIO = math.exp(SHARED * LEAST_MOVE)
 _WITNESSES = 3  # relatives that vouch for a leap, however many others there are; of fewer than six, half do
 
 
@@ -50,7 +53,7 @@ class MoveCollector:
 
     def add(self, series: SeriesRows) -> None:
         days = series.dates.view(np.int64)
-        self.members[series.name] = int(days[0]), _large_moves(days, series.prices)
+        self.members[series.name] = int(days[0]), _Moves(*_large_moves(days, series.prices))
 
     def shared(self, commodities: Mapping[str, str]) -> SharedMoves:
         families = defaultdict(list)
@@ -68,14 +71,17 @@ def _family(commodity: str) -> str:
     return word.group().casefold() if word else commodity
 
 
-def _large_moves(days: Ints, prices: Floats) -> _Moves:
+@kernel
+def _large_moves(days: Ints, prices: Floats) -> tuple[Ints, Floats]:
     """From the median of the three prices before: a leap then shows for two days, and the end of a slip not at all."""
-    padded = np.concatenate([prices[:1], prices[:1], prices[:1], prices])
-    a, b, c = padded[:-3], padded[1:-2], padded[2:-1]
-    level = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))
-    moves = np.log(np.divide(prices, level, out=np.ones(len(prices)), where=(prices > 0) & (level > 0)))
-    large = np.abs(moves) > SHARED * LEAST_MOVE
-    return _Moves((2 * days[large] + (moves[large] < 0)).astype(np.int32), np.abs(moves[large]).astype(np.float32))
+    keys, sizes, count = np.empty(len(days), np.int32), np.empty(len(days), np.float32), 0
+    for i in range(1, len(days)):
+        a, b, c = prices[i - 1], prices[max(i - 2, 0)], prices[max(i - 3, 0)]
+        level = max(min(a, b), min(max(a, b), c))
+        low, high = min(prices[i], level), max(prices[i], level)
+        if low > 0 and high > low * _LEAST_RATIO:
+            keys[count], sizes[count], count = 2 * days[i] + (prices[i] < level), math.log(high / low), count + 1
+    return keys[:count].copy(), sizes[:count].copy()
 
 
 def _shared(members: list[tuple[int, _Moves]], *, related: bool) -> _Moves:

@@ -30,8 +30,8 @@ class Ending:
     @classmethod
     def of(cls, dates: Dates, confirmed: Dates) -> "Ending":
         days, start = dates.view(np.int64), max(len(dates) - _TAIL, 0)
-        after_pause = start + 1 + np.flatnonzero(days[start + 1 :] - days[start:-1] > _LONE_JUMP)
-        resumed = [row for row in after_pause[-_STRAYS:] if _ends_yearly_pause(days, row)]
+        after_pause = (days[start + 1 :] - days[start:-1] > _LONE_JUMP).nonzero()[0].tolist()[-_STRAYS:]
+        resumed = [start + 1 + gap for gap in after_pause if _ends_yearly_pause(days, start + 1 + gap)]
         return cls(dates[start:].copy(), dates[resumed], confirmed)
 
     def on(self, calendar: Calendar) -> "Ending":
@@ -44,6 +44,8 @@ class Ending:
 
 def early_strays(steps: Ints, calendar: Calendar) -> int:
     """How many of the first steps stand far before the many after them."""
+    if steps[: _STRAYS + 1][-1] - steps[0] <= _far(calendar):
+        return 0
     gaps = np.diff(steps[:_FIRST])
     for count in range(min(_STRAYS, len(steps) // 4), 0, -1):
         if gaps[count - 1] > max(_far(calendar), 2 * gaps[count:].max(initial=0) if count == _STRAYS else 0):
@@ -62,7 +64,7 @@ def latest_step(endings: list[Ending], calendar: Calendar, elsewhere: np.datetim
     known = [step for step in reached if step is not None]
     latest = max(known) if known else int(np.sort([own[0] for own in steps])[(len(steps) - 1) // 2])
     active = sum(latest - step <= _far(calendar) for step in known) or len(steps)
-    jumps = Counter(step for own in steps for step in set(own[own > latest].tolist()))
+    jumps = Counter(step for own in steps if own[-1] > latest for step in set(own[own > latest].tolist()))
     resumed = {step for e in endings if len(e.resumed) for step in _resumptions(e, calendar, latest)}
     for step, count in sorted(jumps.items()):
         ahead, (since, day) = step - latest, calendar.dates(np.array([latest, step]))
@@ -84,6 +86,8 @@ def _far(calendar: Calendar) -> int:
 
 def _reached(steps: Ints, ending: Ending, calendar: Calendar) -> int | None:
     """The last step that follows the ones before it at the series' usual pace, or that the user confirmed."""
+    if len(steps) > _STRAYS and steps[-1] - steps[-2] == steps[-2] - steps[-3] == 1:
+        return int(steps[-1])
     gaps = steps[1:] - steps[:-1]
     usual = 2 * max(np.sort(gaps)[(len(gaps) - 1) * 3 // 4], 1) - 1 if len(gaps) > _STRAYS else 1
     short = ending.dates[1:] - ending.dates[:-1] < np.timedelta64(_WEEK, "D")

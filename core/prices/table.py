@@ -51,7 +51,7 @@ def plain_frame(table: object) -> pd.DataFrame:
 def merge_rows(history: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """The history with new rows added, by series and date. Those for a date that it has replace what it held."""
     rows = rows.assign(unique_id=_as_known(rows["unique_id"], history["unique_id"]))
-    near = history[KEY][history["ds"].isin(rows["ds"].unique())]
+    near = history[KEY][history["ds"] >= rows["ds"].min()]
     revised = near.index[pd.MultiIndex.from_frame(near).isin(pd.MultiIndex.from_frame(rows[KEY]))]
     merged = pd.concat([history.drop(index=revised) if len(revised) else history, rows], ignore_index=True)
     return merged.take(series_order(merged)[0]).reset_index(drop=True)
@@ -59,7 +59,10 @@ def merge_rows(history: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
 
 def series_order(prices: pd.DataFrame) -> tuple[Ints, list[str], Ints]:
     """The stable order of the rows by series and time, the series' names, and the bounds of each in that order."""
-    codes, names = pd.factorize(prices["unique_id"], sort=True)
+    ids = prices["unique_id"].array
+    starts = np.flatnonzero(np.append(len(ids) > 0, ids[1:] != ids[:-1]))  # comparing neighbours beats hashing all
+    codes, names = pd.factorize(ids.take(starts), sort=True)
+    codes = np.repeat(codes, np.diff(starts, append=len(ids)))
     order, times = np.argsort(codes, kind="stable"), prices["ds"].to_numpy().view(np.int64)
     codes_in_order = codes[order]
     if ((np.diff(times[order]) < 0) & (np.diff(codes_in_order) == 0)).any():
