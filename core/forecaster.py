@@ -10,6 +10,7 @@ import pandas as pd
 
 from .ensemble.paths import simulate
 from .errors import InputError
+from .features.holidays import say_feasts
 from .models.registry import model_specs
 from .pipeline.in_memory import Fitted, run_stages
 from .prices.doubts import nothing_to_confirm, to_confirm
@@ -67,6 +68,7 @@ class Forecaster:
 
     def fit(self, prices: pd.DataFrame) -> Self:
         """Search each model's settings, and replay the recent past to learn weights and intervals."""
+        say_feasts(self._settings)
         self._state = run_stages(
             checked_prices(prices, self._settings.drivers), self._settings, series=attached(prices)
         )
