@@ -1,6 +1,5 @@
 """PIHPS, of Bank Indonesia: weekday prices for the nation and 34 provinces."""
 
-import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from typing import Any
 
 from ..settings.sources import PihpsSource
 from .batch import Batch, FetchContext
-from .ranges import Quote, Stream, fetch_ranges, pick, plain, unexpected
+from .ranges import Quote, Stream, fetch_ranges, parsed_json, pick, plain, unexpected
 from .web import Web
 
 _PRICE_TYPES = {"traditional": 1, "modern": 2, "wholesale": 3, "producer": 4}
@@ -114,11 +113,7 @@ class _Site:
 def _rows(
     source: PihpsSource, web: Web, name: str, keys: tuple[str, ...], query: dict[str, Any] | None = None
 ) -> list[dict[str, Any]]:
-    content = web.fetch("GET", f"{source.base_url.rstrip('/')}/{name}", params=query)
-    try:
-        reply = json.loads(content)
-    except ValueError:
-        raise unexpected(f"it is cut short or not JSON, and begins {content[:60].decode(errors='replace')!r}") from None
+    reply = parsed_json(web.fetch("GET", f"{source.base_url.rstrip('/')}/{name}", params=query))
     rows = reply.get("data") if isinstance(reply, dict) else None
     if not isinstance(rows, list) or not all(isinstance(row, dict) and row.keys() >= set(keys) for row in rows):
         raise unexpected(f"it has no list 'data' of rows with {' and '.join(keys)}")

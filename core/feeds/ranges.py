@@ -1,5 +1,6 @@
 """Sites that are asked for a range of dates: what to ask for, and a long fetch that can resume."""
 
+import json
 import logging
 import sys
 import warnings
@@ -7,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 from rich.console import Console
@@ -15,6 +16,7 @@ from rich.markup import escape
 from rich.progress import track
 
 from ..errors import StaplecastWarning
+from ..prices.series import series_table
 from ..settings.sources import Feed
 from ..store.files import digest, read_table, save_table
 from ..store.progress import Progress
@@ -68,7 +70,9 @@ def fetch_ranges(
     if quotes.empty:
         log.info("%s has no prices for the dates asked for.", label)
     units = dict(zip(quotes["unique_id"], quotes["unit"], strict=True))
-    return Batch(label, _in_latest_unit(quotes, units, label), Progress(spans=spans, units=units), spool)
+    series = series_table(units).assign(unit=[f"Rp/{unit}".removesuffix("/") for unit in units.values()])
+    progress = Progress(spans=spans, units=units)
+    return Batch(label, _in_latest_unit(quotes, units, label), progress, spool, series.astype({"unit": "str"}))
 
 
 def pick(wanted: Iterable[str], known: dict[str, str], what: str) -> dict[str, str]:
@@ -81,6 +85,13 @@ def pick(wanted: Iterable[str], known: dict[str, str], what: str) -> dict[str, s
 
 def plain(text: str) -> str:
     return " ".join(text.split())
+
+
+def parsed_json(content: bytes) -> Any:
+    try:
+        return json.loads(content)
+    except ValueError:
+        raise unexpected(f"it is cut short or not JSON, and begins {content[:60].decode(errors='replace')!r}") from None
 
 
 def unexpected(detail: str) -> SourceError:

@@ -9,6 +9,7 @@ from .batch import Batch, Failure, FetchContext
 from .files import download_name, fetch_files, fetch_url
 from .pihps import fetch_pihps, pihps_label
 from .siskaperbapo import fetch_siskaperbapo, siskaperbapo_label
+from .sp2kp import fetch_sp2kp, sp2kp_label
 
 # Fetched in this order. Feeds come last because they read recent days again: if a file overruled them today,
 # they would overrule it tomorrow.
@@ -17,6 +18,7 @@ _KINDS: dict[str, tuple[Callable[[Any, FetchContext], Iterator[Batch | Failure]]
     "url": (fetch_url, download_name),
     "pihps": (fetch_pihps, pihps_label),
     "siskaperbapo": (fetch_siskaperbapo, siskaperbapo_label),
+    "sp2kp": (fetch_sp2kp, sp2kp_label),
 }
 
 

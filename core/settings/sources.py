@@ -2,10 +2,10 @@
 
 import re
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from .read import ReadSettings
 from .section import AnchoredPath, Section
@@ -34,10 +34,21 @@ def _region_code(region: str) -> str:
     return region
 
 
+def _code(digits: str, example: str) -> BeforeValidator:
+    """A number, which may be written with the Home Ministry's dot, as in 35.79."""
+
+    def checked(value: object) -> str:
+        if (code := str(value).replace(".", "")) and not re.fullmatch(digits, code):
+            raise ValueError(f"give {example}")
+        return code
+
+    return BeforeValidator(checked)
+
+
 def _with_kind(table: object) -> object:
     """Otherwise pydantic speaks of tags and discriminators."""
     if isinstance(table, dict) and "kind" not in table:
-        raise ValueError('give each [[sources]] table a kind: "files", "url", "pihps" or "siskaperbapo"')
+        raise ValueError('give each [[sources]] table a kind: "files", "url", "pihps", "siskaperbapo" or "sp2kp"')
     return table
 
 
@@ -95,6 +106,34 @@ class SiskaperbapoSource(Feed):
     base_url: WebAddress = "https://siskaperbapo.jatimprov.go.id"
 
 
+class Sp2kpSource(Feed):
+    kind: Literal["sp2kp"]
+    province: Annotated[str, _code(r"\d{2}", "the Home Ministry's code, such as 35")] = ""
+    regency: Annotated[str, _code(r"\d{4}", "the Home Ministry's code, such as 3579")] = ""
+    market: Annotated[str, _code(r"\d+", "the site's number for the market")] = ""
+    place: str = ""
+    """Names the series, since the site's reply does not. With no code, they are the nation's."""
+    base_url: WebAddress = "https://api-sp2kp.kemendag.go.id/report/api"
+
+    @property
+    def codes(self) -> tuple[str, str, str]:
+        return self.province or self.regency[:2], self.regency, self.market
+
+    @model_validator(mode="after")
+    def _one_named_place(self) -> Self:
+        if self.market and not self.regency:
+            raise ValueError("give SP2KP the market's regency too, such as regency = 3579")
+        if self.regency and not self.regency.startswith(self.province):
+            raise ValueError(f"regency {self.regency} is not in province {self.province}. Correct one of them")
+        if any(self.codes) and not self.place.strip():
+            raise ValueError('give SP2KP a name for the place, such as place = "Kota Batu"')
+        if self.place and not any(self.codes) and self.place.casefold() not in ("national", "nasional", "indonesia"):
+            raise ValueError(f"give SP2KP the code of {self.place!r} as province or regency; it knows no names")
+        return self
+
+
 Source = Annotated[
-    FilesSource | UrlSource | PihpsSource | SiskaperbapoSource, Field(discriminator="kind"), BeforeValidator(_with_kind)
+    FilesSource | UrlSource | PihpsSource | SiskaperbapoSource | Sp2kpSource,
+    Field(discriminator="kind"),
+    BeforeValidator(_with_kind),
 ]

@@ -93,6 +93,20 @@ class Siskaperbapo(Site):
         )
 
 
+class Sp2kp(Site):
+    def usual(self, name, query):
+        return Reply(json.dumps(self.reply(query)), status=200 if name == "export-area-daily-json" else 404)
+
+    def reply(self, query):
+        days = pd.bdate_range(query["start_date"], query["end_date"]).date
+        rows = [
+            {"variant_id": key, "variant": name, "satuan": unit, "kuantitas": quantity, "order": key}
+            | {"daftarHarga": [{"date": str(day), "harga": self.price(key, day)} for day in days]}
+            for key, name, quantity, unit in [(4, "Beras Medium", 1, "kg"), (9, "Susu Bubuk ", 400, "gr")]
+        ]
+        return {"status": "success", "message": "", "data": rows}
+
+
 def office_certificate(folder):
     """A file with a certificate for loopback that no public authority has signed, and its key."""
     key, now, pem = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC), serialization.Encoding.PEM

@@ -199,3 +199,11 @@ def test_a_single_markets_heading_may_name_it_or_its_region(siskaperbapo, fetch,
     siskaperbapo.trouble = renamed
     (result,) = fetch(siskaperbapo.source | {"markets": ["Dinoyo"]})
     assert hasattr(result, "prices") == taken
+
+
+def test_a_feed_hands_over_the_commodity_place_and_unit_of_each_series(pihps, siskaperbapo, fetch):
+    sources = [pihps.source | {"commodities": ["Beras"]}, siskaperbapo.source | {"commodities": ["Beras Medium"]}]
+    assert [fetch(source)[0].series[["commodity", "place", "unit"]].to_numpy().tolist() for source in sources] == [
+        [["Beras", "National", "Rp/kg"]],
+        [["Beras Medium", "Kota Malang", "Rp/kg"]],
+    ]
