@@ -17,8 +17,8 @@ from staplecast.core.baskets.contents import Contents
 from staplecast.core.baskets.index import Index
 from staplecast.core.ceilings.crossing import Crossing
 from staplecast.core.ensemble.paths import Sampler
-from staplecast.core.ensemble.prospects import Prospect, from_tables, prospects_of
-from staplecast.core.pipeline.in_memory import run_stages
+from staplecast.core.ensemble.prospects import Prospect, prospects_of
+from staplecast.core.pipeline.in_memory import staged
 from staplecast.core.settings.briefing import Basket
 from staplecast.core.settings.forecast import ForecastSettings
 
@@ -74,10 +74,8 @@ def main() -> None:
     parser.add_argument("--effort", default="quick")
     arguments, figures = parser.parse_args(), {}
     for panel in arguments.panels:
-        fitted = run_stages(pd.read_parquet(panel), ForecastSettings(effort=arguments.effort, n_jobs=1))
-        results = fitted.results
-        read = from_tables(clean=fitted.normalized.clean, forecasts=results.forecasts, backtest=results.backtest)
-        prospects = prospects_of(read, results.summary["unique_id"])
+        with staged(pd.read_parquet(panel), ForecastSettings(effort=arguments.effort, n_jobs=1)) as tables:
+            prospects = prospects_of(tables.read, list(tables.read("summary")["unique_id"]))
         figures[panel.stem] = sums(prospects) | crossing(prospects) | index(prospects)
     print(pd.DataFrame(figures).round(3).to_string())
 

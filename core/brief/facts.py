@@ -75,14 +75,14 @@ def facts_of(published: Published, briefing: Briefing) -> Facts:
     series, alerts = published.series, published.alerts
     if briefing.series:
         series = series[series["unique_id"].isin(briefing.series)]
-    doubts = alerts[alerts["kind"] == "doubt"].merge(series, on="unique_id")
-    summary = published.summary.merge(series, on="unique_id")
+    doubts = _joined(alerts[alerts["kind"] == "doubt"], series)
+    summary = _joined(published.summary, series)
     current = summary[
         (summary["origin"] - summary["last_ds"] < _FRESH) & ~summary["unique_id"].isin(doubts["unique_id"])
     ]
     believed = series[series["unique_id"].isin(current["unique_id"])]
-    ceilings, latest = briefing.ceilings.merge(believed, on="unique_id"), summary["last_ds"].max()
-    period, moves = _moves(published.moves.merge(believed, on="unique_id"))
+    ceilings, latest = _joined(briefing.ceilings, believed), summary["last_ds"].max()
+    period, moves = _moves(_joined(published.moves, believed))
     feast = _feast(published, latest.date())
     stopped = set(alerts.loc[alerts["kind"] == "stale", "unique_id"]) | set(series["unique_id"]) - set(
         current["unique_id"]
@@ -102,11 +102,16 @@ def facts_of(published: Published, briefing: Briefing) -> Facts:
         forecasts=_notable(current),
         horizon=summary["ds"].min(),
         feast=feast,
-        run_up=_run_up(published.run_ups.merge(believed, on="unique_id"), feast[0]) if feast else None,
+        run_up=_run_up(_joined(published.run_ups, believed), feast[0]) if feast else None,
         doubts=doubts.to_dict("records"),
         stale=len(stopped & set(series["unique_id"]) - set(doubts["unique_id"])),
         failures=int(alerts["kind"].isin(["source", "setting"]).sum()),
     )
+
+
+def _joined(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
+    """By series. The names are made objects, since pandas cannot merge two empty columns of Arrow strings."""
+    return rows.astype({"unique_id": object}).merge(others.astype({"unique_id": object}), on="unique_id")
 
 
 def _first_of_each(rows: pd.DataFrame) -> list[Row]:
@@ -119,7 +124,7 @@ def _moves(moves: pd.DataFrame) -> tuple[str, list[Row]]:
     moves = moves.assign(change=moves["change"].mask(moves["rate"], moves["y"] - moves["before_y"]))
     period = next((period for period in PERIODS if (moves["period"] == period).any()), "")
     changes = moves.pivot(index="unique_id", columns="period", values="change").reindex(columns=list(PERIODS))
-    rows = moves[moves["period"] == period].join(changes, on="unique_id")
+    rows = _joined(moves[moves["period"] == period], changes.reset_index())
     rows = rows.assign(size=rows["change"].abs() / np.where(rows["rate"], 100, 1))
     moved = rows[rows["size"].round(3) > 0]  # as it is shown: to a tenth of a per cent
     return period, _first_of_each(moved.sort_values("size", ascending=False, kind="stable"))

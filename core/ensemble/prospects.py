@@ -35,8 +35,3 @@ def prospects_of(read: Read, names: Collection[str]) -> dict[str, Prospect]:
         own = rows[track.name]
         found[track.name] = Prospect(Calendar.parse(clean["calendar"].iloc[own[0]]), ds[own], y[own], track)
     return found
-
-
-def from_tables(**tables: pd.DataFrame) -> Read:
-    """For tables that are in memory."""
-    return lambda table, names: tables[table][tables[table]["unique_id"].isin(names)]

@@ -1,9 +1,10 @@
 """Ceilings and baskets in a run: their tables and alerts, and the brief on its weekday."""
 
 import logging
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import pandas as pd
 from ...data.sample import BRIEFING
 from ..baskets.contents import contents_of
 from ..baskets.tables import basket_tables
+from ..brief import TEXT
 from ..ceilings.crossing import ceiling_table
 from ..ceilings.lines import ceiling_lines, rules_of, rules_of_price_files
 from ..errors import InputError
@@ -18,13 +20,14 @@ from ..feeds.batch import Failure
 from ..prices.lookup import Lookup, NoSuchName
 from ..report.language import is_money
 from ..settings import Settings
+from ..settings.briefing import Weekday
 from ..store.briefing import Briefing, typed
-from ..store.files import read_table
 from ..store.series import load_ceilings, load_series
 from ..text import decimals_for
 from .alerts import Alert, alerts_table
+from .delivery import send_once
 from .run import Run
-from .tables import run_file
+from .tables import ParquetTables
 
 log = logging.getLogger(__name__)
 
@@ -39,9 +42,7 @@ def work_out(
     if not (own.ceilings or own.baskets or settings.brief.places or len(in_files)):
         return Briefing(title=settings.brief.title), alerts
 
-    def read(table: str, names: Collection[str]) -> pd.DataFrame:
-        return read_table(run_file(folder, table), series=names)
-
+    read = ParquetTables(folder).read
     lookup = Lookup(load_series(run.workspace, quality["unique_id"]), settings.zones)
     last_prices = dict(zip(summary["unique_id"], summary["last_y"], strict=True))
     rules, baskets, in_brief = rules_of_price_files(in_files, last_prices), [], []
@@ -85,6 +86,16 @@ def with_units(series: pd.DataFrame, units: Mapping[str, str]) -> pd.DataFrame:
     return series.assign(
         unit=series["unit"].mask(wanting & series["unique_id"].isin(given), series["unique_id"].map(given))
     )
+
+
+def send_brief(run: Run) -> None:
+    """Once on the chosen weekday, however many runs that day has."""
+    weekday = run.settings.brief.weekday
+    if weekday and not run.settings.refresh.notify:
+        log.warning("The brief has a weekday, but nowhere to go. Add addresses to `notify`, under [refresh].")
+    elif weekday == get_args(Weekday)[run.today.weekday()]:
+        title, _, text = (run.workspace.root / TEXT).read_text(encoding="utf-8").partition("\n")
+        send_once(run, f"brief:{run.today}", title, text.strip())
 
 
 @contextmanager

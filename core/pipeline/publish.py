@@ -21,7 +21,7 @@ from ..store.track_record import score
 from ..store.transaction import Transaction
 from ..store.workspace import BRIEFS, REPORT_PARTS, REPORTS, Workspace
 from .alerts import find_alerts
-from .briefing import with_units, work_out
+from .briefing import send_brief, with_units, work_out
 from .delivery import deliver
 from .lineage import deciding, inputs_key, parent_of
 from .run import Run
@@ -57,6 +57,7 @@ def publish(run: Run, forecasts: Path) -> Path:
             briefing.put(transaction)
             _report(run, transaction)
     deliver(run, alerts)
+    send_brief(run)
     target = save_table(run_file(folder, "publish"), alerts)
     _prune(folder, run.settings.refresh.keep_runs)
     return target

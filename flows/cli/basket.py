@@ -32,8 +32,8 @@ def basket(
 
     from staplecast.core.baskets.contents import contents_of
     from staplecast.core.baskets.tables import basket_tables
-    from staplecast.core.ensemble.prospects import from_tables
-    from staplecast.core.pipeline.in_memory import run_stages
+    from staplecast.core.pipeline import stages
+    from staplecast.core.pipeline.in_memory import staged
     from staplecast.core.prices.lookup import Lookup
     from staplecast.core.prices.reading import read_tables
     from staplecast.core.settings.briefing import Basket
@@ -43,12 +43,10 @@ def basket(
     reading = read_tables(files, settings.read, settings.forecast.drivers)
     places = contents_of(chosen, Lookup(reading.series, settings.zones))
     say(f"Tuning and backtesting {len(reading.series):,} series.")
-    fitted = run_stages(reading.prices, settings.forecast)
-    for line in fitted.normalized.findings():
-        say(line)
-    results = fitted.results
-    read = from_tables(clean=fitted.normalized.clean, forecasts=results.forecasts, backtest=results.backtest)
-    weeks, scores = basket_tables(places, read, settings.forecast.seed)
+    with staged(reading.prices, settings.forecast, series=reading.series) as tables:
+        for line in stages.findings(tables.read("quality")):
+            say(line)
+        weeks, scores = basket_tables(places, tables.read, settings.forecast.seed)
     if weeks.empty:
         raise InputError("No week can be compared with the month before it. Give prices that reach further back.")
     columns = [*_COLUMNS, "cost"] if places[0].shopping else _COLUMNS

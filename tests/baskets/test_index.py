@@ -10,12 +10,11 @@ from staplecast.core import Forecaster, InputError
 from staplecast.core.baskets.contents import contents_of
 from staplecast.core.baskets.tables import basket_tables
 from staplecast.core.baskets.weeks import date_of, months_between
-from staplecast.core.ensemble.prospects import from_tables
 from staplecast.core.prices.lookup import Lookup
 from staplecast.core.prices.series import series_table
 from staplecast.core.settings.briefing import Basket
 
-from ..ensemble.walks import read_of, walks
+from ..ensemble.walks import from_tables, read_of, walks
 from ..synthetic import market
 
 WEIGHTS = {"item 0": 30.0, "item 1": 12.5, "item 2": 7.0}

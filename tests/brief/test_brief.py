@@ -10,16 +10,25 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from staplecast.core.baskets.contents import contents_of
 from staplecast.core.brief.facts import facts_of
 from staplecast.core.brief.page import page
 from staplecast.core.brief.sentences import Writer, asset
 from staplecast.core.brief.text import text
+from staplecast.core.ceilings.lines import rules_of
+from staplecast.core.pipeline import briefing
 from staplecast.core.pipeline.run import PartialFailureError
+from staplecast.core.prices.lookup import Lookup
+from staplecast.core.prices.series import series_table
+from staplecast.core.settings import Settings
 from staplecast.core.store.briefing import Briefing, load_briefing
 from staplecast.core.store.published import load_published
 from staplecast.core.store.workspace import Workspace
+from staplecast.data.sample import BRIEFING, synthetic_prices
 
-from ..pipeline.runs import fingerprint, market, published
+from ..feeds.mocks import Site, serving
+from ..pipeline.runs import fingerprint, market, published, run_in
+from ..synthetic import table
 
 NAMES = ("Eggs | Bali", "Rice | Bali", "Sugar | Bali", "<b>Salt | Bali")
 SETTINGS = {
@@ -166,3 +175,35 @@ def test_a_mistaken_name_fails_the_run_but_the_rest_is_published(folder):
 def test_the_report_command_writes_the_brief_in_the_other_language(cli, folder):
     assert cli("report", "--workspace", folder / "ws", "--lang", "id")[0] == 0
     assert "Eggs Rp16.200/kg, 35,0% di atas HET/HAP" in brief(Workspace(folder / "ws"))
+
+
+def test_the_brief_is_sent_once_on_its_weekday_alone(folder):
+    with serving(Site()) as chat:
+        settings = {"brief": {"weekday": "Monday"}, "refresh": {"notify": [chat.url.replace("http", "json")]}}
+        for day in (8, 9, 9, 10, 15, 16):
+            run = run_in(folder, today=date(2025, 6, day), **settings)
+            with run.running():
+                briefing.send_brief(run)
+    sent = [f"{body['title']}\n{body['message']}\n" for _, body in chat.requests]
+    assert sent == [brief(run.workspace)] * 2
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        (market(1), "no earlier price"),
+        (market(40).assign(y=500.0), "No price has moved"),
+        (market(40, ["Rice"]).assign(y=[14_600.0] * 39 + [146_000]), "Doubted"),
+        (table([2.0, 2.5, 2.25, 3.0], "Inflation (%)", freq="MS"), "rose 0.75 points to 3.00"),
+    ],
+)
+def test_a_brief_is_written_from_any_history(tmp_path, rows, expected):
+    assert expected in brief(published(tmp_path, rows, forecast=SETTINGS["forecast"]))
+
+
+def test_the_sample_has_ceilings_and_a_basket_for_its_own_series():
+    settings, last = Settings.checked(BRIEFING), synthetic_prices().groupby("unique_id")["y"].last().to_dict()
+    lookup = Lookup(series_table(last), {})
+    rules = [rule for entry in settings.ceilings for rule in rules_of(entry, lookup, last)]
+    assert {last[rule.unique_id] > rule.price for rule in rules} == {True, False}
+    assert contents_of(settings.baskets[0], lookup)[0].amounts.sum() == 100

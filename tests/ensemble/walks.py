@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
-from staplecast.core.ensemble.prospects import from_tables
+from staplecast.core.pipeline.tables import MemoryTables
 
 SIZE = 0.01
 
@@ -34,6 +34,10 @@ def tables_of(prices, horizon=8, stride=3, levels=(80, 95), size=SIZE):
         parts.append(pd.DataFrame(part))
     rows = pd.concat(parts, ignore_index=True)
     return rows[rows["origin"] == dates[last]].drop(columns=["origin", "step", "y", "naive"]), rows.dropna(subset="y")
+
+
+def from_tables(**tables):
+    return MemoryTables(tables).read
 
 
 def read_of(prices, **options):
