@@ -35,6 +35,10 @@ class Editor:
             raise InputError(f"The workspace has no series {series!r}. {remedy}")
         return rows
 
+    def rows_for(self, series: str, day: date) -> pd.DataFrame:
+        """A series whose only price is held back has no rows, and yet its name is right."""
+        return self.history.rows([series]) if self.notices.on(series, day) else self.rows_of(series)
+
     def commit(self, change: Change, cells: pd.DataFrame, answered: Iterable[Notice | None] = ()) -> str:
         for notice in filter(None, answered):
             self.notices.settle(notice, by_user=change.kind in ("correct", "keep"))

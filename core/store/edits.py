@@ -26,7 +26,7 @@ def correct(workspace: Workspace, series: str, day: date, price: float | None) -
     if price is None and notice and notice.kind in MISDATED:
         what = f"removed the price of {series!r} on {day}"
         return edit.take_back(Change("remove", what, series, day.isoformat()), [replace(notice, before=math.nan)])
-    rows = edit.history.rows([series]) if notice else edit.rows_of(series)
+    rows = edit.rows_for(series, day)
     stored = rows[rows["ds"] == pd.Timestamp(day)]
     if price is None:
         if stored.empty:
@@ -64,8 +64,9 @@ def settle(workspace: Workspace, series: str, day: date | None) -> str | None:
     edit = Editor(workspace)
     if not (found := [notice for notice in edit.notices.of(series) if day in (None, notice.ds)]):
         return None
-    kept = ["its own name" if notice.kind == "lookalike" else f"what it has on {notice.ds}" for notice in found]
-    what = f"let {series!r} keep {', and '.join(kept[:3])}" + (f", and {len(kept) - 3:,} more" if kept[3:] else "")
+    said = {"lookalike": "keep its own name", "held": "wait for {}"}
+    kept = [said.get(notice.kind, "keep what it has on {}").format(notice.ds) for notice in found]
+    what = f"let {series!r} {', and '.join(kept[:3])}" + (f", and {len(kept) - 3:,} more" if kept[3:] else "")
     return edit.keep(Change("keep", what, series, day.isoformat() if day else None), found)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from ..prices.reading.findings import located
 from ..prices.reading.typed import typed_number, typed_period
-from .history import History
+from .editor import Editor
 from .progress import Progress
 from .workspace import MARKER, Workspace
 
@@ -21,7 +21,7 @@ def read_day(workspace: Workspace, series: str, text: str, dayfirst: bool | None
     first, last = typed_period(text, Progress.load(workspace).usual_dayfirst() if dayfirst is None else dayfirst)
     if first == last:
         return first
-    days: list[date] = [day for day in History(workspace).rows([series])["ds"].dt.date if first <= day <= last]
+    days: list[date] = [day for day in Editor(workspace).rows_of(series)["ds"].dt.date if first <= day <= last]
     if len(days) != 1:
         raise InputError(
             f"{series!r} has {len(days):,} prices in {text!r}. Give the day, such as {(days or [first])[0]}."
@@ -41,7 +41,7 @@ def read_bounds(root: Path, typed: dict[str, str], dayfirst: bool | None) -> dic
 
 
 def read_price(workspace: Workspace, series: str, day: date, text: str) -> float:
-    return typed_number(text, level_near(History(workspace).rows([series]), day))
+    return typed_number(text, level_near(Editor(workspace).rows_for(series, day), day))
 
 
 def level_near(rows: pd.DataFrame, day: date) -> float:

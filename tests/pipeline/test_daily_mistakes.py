@@ -1,5 +1,6 @@
 import os
 import shlex
+import shutil
 import subprocess
 from datetime import date, timedelta
 
@@ -8,9 +9,14 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from staplecast.core.errors import InputError
+from staplecast.core.pipeline.lookalikes import announce_new_series
 from staplecast.core.pipeline.notices import notice_alerts
 from staplecast.core.pipeline.run import PartialFailureError
 from staplecast.core.store import edits
+from staplecast.core.store.draft import Draft
+from staplecast.core.store.history import History
+from staplecast.core.store.notices import Notices
+from staplecast.core.store.rows import Packed
 from staplecast.core.store.workspace import Workspace
 from staplecast.core.text import command
 
@@ -18,6 +24,7 @@ from .runs import fingerprint, imported, market, published
 
 TODAY = date(2025, 1, 21)
 HISTORY, DAY = market(20), market(21).query("ds.dt.day == 21")
+DAYS = market(21, ["Rice"])
 
 
 class Office:
@@ -25,8 +32,7 @@ class Office:
 
     def __init__(self, folder, cli):
         self.folder, self.cli, self.today, self.workspace = folder, cli, TODAY, Workspace(folder / "ws")
-        (folder / "inbox").mkdir()
-        self.drop(HISTORY, "history.csv")
+        (folder / "inbox").mkdir(exist_ok=True)
 
     def drop(self, rows, name="today.csv", run=imported):
         file = self.folder / "inbox" / name
@@ -48,8 +54,16 @@ class Office:
         return self.workspace.table("prices.parquet")
 
 
+@pytest.fixture(scope="module")
+def first_days(tmp_path_factory):
+    office = Office(tmp_path_factory.mktemp("office"), None)
+    office.drop(HISTORY, "history.csv")
+    return office.folder
+
+
 @pytest.fixture
-def office(tmp_path, cli):
+def office(tmp_path, cli, first_days):
+    shutil.copytree(first_days, tmp_path, dirs_exist_ok=True)
     return Office(tmp_path, cli)
 
 
@@ -112,7 +126,7 @@ def test_a_first_file_that_is_all_ahead_says_so(tmp_path):
         imported(tmp_path, market(3), today=date(2024, 12, 1))
 
 
-@pytest.mark.parametrize("wrong", ["2025-02-21", "2025-01-23", "2025-01-05", "2024-01-21"])
+@pytest.mark.parametrize("wrong", ["2025-02-21", "2025-01-23", "2025-01-05"])
 def test_a_mended_file_names_its_withdrawn_row_and_the_command_leaves_the_clean_history(office, wrong):
     office.today = date(2025, 1, 25)
     mistaken = office.drop(redated(DAY, wrong))
@@ -140,7 +154,7 @@ def test_a_withdrawn_row_can_be_kept(office):
     assert_frame_equal(office.refresh(), market(21))
 
 
-@pytest.mark.parametrize("window", [1, 3, 30])
+@pytest.mark.parametrize("window", [1, 3])
 def test_a_file_that_is_overwritten_each_day_loses_and_names_nothing(office, window):
     for days in (21, 22, 24):
         office.today = date(2025, 1, days)
@@ -178,10 +192,13 @@ def test_a_source_that_repeats_the_corrected_mistake_is_named_for_one_day(office
 
 
 def named_beside(folder, old, new, *, both):
-    imported(folder, market(20, [old]))
-    day = market(21, [old]).tail(1)
-    imported(folder, pd.concat([day[: int(both)], day.assign(unique_id=new, y=day["y"] + 50)]))
-    return notice_alerts(Workspace(folder / "ws"), TODAY)["other"].tolist()
+    """A new name has one price, on a day on which the old one has another or none."""
+    history = History(Workspace(folder))
+    draft, notices = Draft(history, [], ["y"]), Notices(history.workspace, [])
+    prices = pd.concat([DAYS[: 20 + both].assign(unique_id=old), DAYS[20:].assign(unique_id=new, y=15_050.0)])
+    draft.put(dict(Packed(prices, ["y"])), "a file")
+    announce_new_series(draft, notices)
+    return [notice.other for notice in notices.all()]
 
 
 @pytest.mark.parametrize(

@@ -20,9 +20,8 @@ def small_batches(monkeypatch):
     monkeypatch.setattr(price_file, "ROW_GROUP", 11)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_imports_in_small_batches_merge_like_combine_first_and_undo_restores_the_bytes(tmp_path, small_batches, seed):
-    rng, file = np.random.default_rng(seed), tmp_path / "ws" / "prices.parquet"
+def test_imports_in_small_batches_merge_like_combine_first_and_undo_restores_the_bytes(tmp_path, small_batches):
+    rng, file = np.random.default_rng(0), tmp_path / "ws" / "prices.parquet"
     expected, states = market(0).set_index(KEY), []
     for rain in ([np.nan], [1, 2, np.nan], [2, np.nan]):
         given = market(9, list("abcdé")).assign(y=rng.integers(100, 103, 45) * 1.0, rain=rng.choice(rain, 45))

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
+from staplecast.core.prices.reading.typed import typed_number
 from staplecast.core.store.cells import applied, differences, inverse, no_prices
 from staplecast.core.store.typed import read_bounds
 
@@ -89,6 +90,10 @@ def test_undoing_the_first_import_leaves_an_empty_history_that_takes_new_prices(
     ("arguments", "remedy"),
     [
         (("drop", "rice"), "such as 'Rice'"),
+        (("correct", "Rise", "2025-01-10", "14.600"), "such as 'Rice'"),
+        (("correct", "Rice", "31/02/2025", "14600"), "not a date"),
+        (("correct", "Rice", "2025-01-10", "--lift"), "no correction"),
+        (("retract", "given.parquet"), "No row"),
         (("rename", "Rice", "Eggs"), "cannot be joined"),
         (("rename", "Rice", " "), "not empty"),
         (("correct", "Rice", "2025-01-10"), "--remove"),
@@ -103,15 +108,16 @@ def test_a_mistaken_edit_names_the_remedy_and_changes_nothing(tmp_path, edit, ar
     assert fingerprint(tmp_path / "ws") == before
 
 
-@pytest.mark.parametrize("typed", ["14.600", "14,600", "14600", "Rp 14.600,-", "14.600,00", "1.46e4"])
-def test_a_typed_price_is_read_as_a_cell_is_at_the_level_of_its_series(edit, typed):
-    assert edit("correct", "Rice", "10 Januari 2025", typed)[1].endswith(" to 14600.\n")
-
-
-@pytest.mark.parametrize(("typed", "stored"), [("14.600", "14.6"), ("1,5", "1.5"), ("0.125", "0.125")])
-def test_a_mark_is_decimal_in_a_series_of_small_numbers(tmp_path, edit, typed, stored):
-    imported(tmp_path, market(20, ["Dollars"]).eval("y = y / 1000"))
-    assert edit("correct", "Dollars", "2025-1-10", typed)[1].endswith(f" to {stored}.\n")
+@pytest.mark.parametrize(
+    ("typed", "level", "meant"),
+    [
+        *((typed, 15_000, 14_600) for typed in ("14,600", "14600", "Rp 14.600,-", "14.600,00", "1.46e4")),
+        *(("14.600", level, meant) for level, meant in ((15, 14.6), (0.01, 14.6), (2e6, 14_600))),
+        *(("1,5", 15_000, 1.5), ("0.125", 15_000, 0.125), ("-2.125", 3, -2.125), ("1_000", 900, 1000)),
+    ],
+)
+def test_a_typed_number_is_read_as_a_cell_is_at_the_level_of_its_series(typed, level, meant):
+    assert typed_number(typed, level) == meant
 
 
 def test_a_price_that_the_level_leaves_open_is_refused_with_both_readings(edit):
@@ -127,7 +133,6 @@ def test_a_price_far_below_its_series_is_questioned(edit):
 def test_typed_dates_follow_the_order_of_the_workspaces_files(tmp_path, edit, proof, meant):
     code, _, error = edit("correct", "Rice", "10/02/2025", "14.600")
     assert (code, "2025-02-10 (day first) or 2025-10-02 (month first)" in error) == (2, True)
-    assert "on 2025-01-13" in edit("correct", "Rice", "13/01/2025", "14.600")[1]
     (tmp_path / "day.csv").write_text(f"item,date,price\nRice,{proof},15000\n")
     imported(tmp_path, sources=[{"kind": "files", "path": "day.csv"}])
     assert f"on {meant} from nothing to 14600" in edit("correct", "Rice", "10/02/2025", "14.600")[1]

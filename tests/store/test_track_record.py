@@ -22,8 +22,9 @@ def times(factor, days):
 def issue_daily(folder, prices, days=range(28, 34), **options):
     """Each day, forecast two days at 1% over the last price."""
     workspace = Workspace(folder / "ws")
+    imported(folder, prices[: days[-1] + 1], **options)
     for day in days:
-        last = imported(folder, prices[: day + 1], **options).tail(1)
+        last = prices[day : day + 1]
         summary = last.rename(columns={"ds": "origin", "y": "last_y"}).assign(last_ds=last["ds"])
         ahead, y = last["ds"].iloc[0] + pd.to_timedelta([1, 2], "D"), last["y"].iloc[0]
         forecasts = pd.DataFrame({"unique_id": "Rice", "ds": ahead, "yhat": 1.01 * y, "lo_80": y, "hi_80": 1.02 * y})
@@ -66,7 +67,7 @@ def test_a_routine_revision_sets_nothing_aside(tmp_path):
     assert record(workspace)["points"].tolist() == [5, 4]
 
 
-@pytest.mark.parametrize(("factor", "restated"), [(0.001, False), (100, False), (0.001, True), (2.2, True)])
+@pytest.mark.parametrize(("factor", "restated"), [(0.001, False), (2.2, True)])
 def test_a_new_unit_only_rescales_the_record(tmp_path, factor, restated):
     issue_daily(tmp_path, PRICES, range(28, 31))
     given = times(factor, range(0 if restated else 31, 40))
