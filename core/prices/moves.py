@@ -5,6 +5,7 @@ They are worked out from `believed` prices of whole series, each in order of dat
 
 from collections.abc import Mapping
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ PERIODS = {
 or a weekly calendar, and too few for a monthly price to pass for last week's."""
 RUN_UP = 30
 """Days before a feast over which its rise is measured: the length of Ramadan."""
+RAMADAN = "ramadan"
 _RUN_UP_SLACK = 7  # markets close for up to a week around Idul Fitri
 _NEAR = 2 * RUN_UP  # days: a month in which to prepare for the run-up
 _YEARS = 5  # columns of a table that still fits a page
@@ -48,16 +50,24 @@ def moves_of(table: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(moves).sort_index(kind="stable", ignore_index=True)
 
 
-def near_feast(feasts: Mapping[Holiday, Dates], today: date) -> tuple[Holiday, np.datetime64, Dates] | None:
-    """The next feast, its date and its latest earlier dates, if it is near and has any."""
+class Feast(NamedTuple):
+    name: str
+    coming: np.datetime64
+    earlier: Dates
+
+
+def near_feasts(dates: Mapping[Holiday, Dates], today: date) -> list[Feast]:
+    """The feasts that are near and have been held before, the start of Ramadan among them."""
     now = np.datetime64(today, "D")
-    near = [
-        (feast, day, days[days <= now][-_YEARS:])
-        for feast, days in feasts.items()
+    every = {RAMADAN: dates["idul_fitri"] - RUN_UP, **dates}
+    near = {
+        name: Feast(name, day, days[days <= now][-_YEARS:])
+        for name, days in every.items()
         for day in days[(now < days) & (days <= now + _NEAR)]
         if days[0] <= now
-    ]
-    return min(near, key=lambda found: found[1].item(), default=None)
+    }
+    # New Year's run-up is nearly the same days as that of Christmas.
+    return [feast for name, feast in near.items() if name != "new_year" or "christmas" not in near]
 
 
 def no_run_ups() -> pd.DataFrame:
@@ -66,19 +76,18 @@ def no_run_ups() -> pd.DataFrame:
     return pd.DataFrame(columns=list(types)).astype(types)
 
 
-def run_ups_of(table: pd.DataFrame, feast: str, coming: np.datetime64, earlier: Dates) -> pd.DataFrame:
-    """Each series' price on the eve of a feast's earlier dates, against that of `RUN_UP` days before the feast.
+def run_ups_of(table: pd.DataFrame, feasts: list[Feast]) -> pd.DataFrame:
+    """Each series' price on the eve of the feasts' earlier dates, against that of `RUN_UP` days before the feast.
 
     unique_id, feast, coming, held (the earlier date), ds, y, before_ds, before_y, change (a share of before_y).
     """
     prices, run_ups = _Prices(table), []
-    for held in earlier:
-        day = np.full(len(prices.names), held)
-        eve, start = (
-            prices.nearest(day - 1, _RUN_UP_SLACK, 0),
-            prices.nearest(day - RUN_UP, _RUN_UP_SLACK, _RUN_UP_SLACK),
-        )
-        run_ups.append(prices.compared(eve, start, feast=feast, coming=_stamps(coming), held=_stamps(held)))
+    for name, coming, earlier in feasts:
+        for held in earlier:
+            day = np.full(len(prices.names), held)
+            eve = prices.nearest(day - 1, _RUN_UP_SLACK, 0)
+            start = prices.nearest(day - RUN_UP, _RUN_UP_SLACK, _RUN_UP_SLACK)
+            run_ups.append(prices.compared(eve, start, feast=name, coming=_stamps(coming), held=_stamps(held)))
     return pd.concat(run_ups).sort_index(kind="stable", ignore_index=True)
 
 

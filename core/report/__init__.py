@@ -5,11 +5,11 @@ from pathlib import Path
 from ..settings.report import Lang
 from ..store.published import Published
 from ..store.workspace import REPORT_PARTS, REPORTS
-from .csv_file import write_csv
 from .language import language
 from .outlook import outlook_of
 from .page import write_page
-from .sheets import write_workbook
+from .sheets.csv_file import write_csv
+from .sheets.workbook import write_workbook
 
 PAGE, WORKBOOK, CSV = REPORTS
 

@@ -12,7 +12,7 @@ from .outlook import Row, records
 
 _URGENT = ("doubt", "ahead", "held", "blocked", "withdrawn", "lookalike", "slip", "unit", "leap")
 """About single prices and names. They come first, in this order, and unfolded."""
-_QUIET = ("released", "source", "stale", "left_out")
+_QUIET = ("released", "source", "setting", "stale", "left_out")
 _SHOWN_ELSEWHERE = ("spike", "ceiling", "crossing")
 _PLACEHOLDER = re.compile(r"(?<=\d{4}-\d\d-\d\d )PRICE\b")
 _COLUMNS = ["kind", "unique_id", "ds", "value", "message", "before", "before_ds", "other", "command"]
@@ -45,7 +45,7 @@ def notices(published: Published, words: Language) -> list[Notice]:
     lines: dict[str, list[Line]] = {kind: [] for kind in (*_URGENT, *_QUIET, "other")}
     for row in records(rows):
         kind = row["kind"] if row["kind"] in lines else "other"
-        plain = kind in ("source", "other")
+        plain = kind in ("source", "setting", "other")
         text = row["message"] if plain else _text(row, units.get(row["unique_id"], ""), words)
         lines[kind].append(Line(text, [] if plain else _remedies(row, words)))
     return [Notice(kind, words.say(f"notices.{kind}", len(own)), own) for kind, own in lines.items() if own]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..features.holidays import holiday_dates
-from ..prices.moves import COLUMNS, believed, moves_of, near_feast, no_run_ups, run_ups_of
+from ..prices.moves import COLUMNS, believed, moves_of, near_feasts, no_run_ups, run_ups_of
 from ..prices.series import series_table
 from ..results import Results, Tuned
 from ..settings.forecast import ForecastSettings
@@ -97,11 +97,11 @@ class Published:
 
     @cached_property
     def run_ups(self) -> pd.DataFrame:
-        """As `run_ups_of` gives them, for the next feast. Empty unless it is near."""
+        """As `run_ups_of` gives them, for the feasts that are near."""
         first, latest = self.quality["first_ds"].min(), self.summary["last_ds"].max()
         feasts = holiday_dates(self.settings.country, self.settings.holidays, first.year, latest.year + 1)
-        near = near_feast(feasts, latest.date())
-        return self._from_prices("run_ups", lambda prices: run_ups_of(prices, *near)) if near else no_run_ups()
+        near = near_feasts(feasts, latest.date())
+        return self._from_prices("run_ups", lambda prices: run_ups_of(prices, near)) if near else no_run_ups()
 
     def _from_prices(self, name: str, work: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
         """The stored table. While it is being published, or if an earlier release published, it is worked out."""

@@ -80,3 +80,15 @@ def test_when_a_report_cannot_be_written_nothing_of_the_publication_changes(tmp_
         published(tmp_path, market(41, ["Eggs"]))
     after = fingerprint(root)
     assert all(after[root / name] == before[root / name] for name in (*REPORTS, "forecasts.parquet"))
+
+
+def test_a_large_pages_parts_are_replaced_with_it_and_go_when_it_fits_one_file(cli, root, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("staplecast.core.report.page.ONE_FILE", 5)
+        cli("report")
+        english = {file.name for file in (root / "report_parts").iterdir()}
+        cli("report", "--lang", "id")
+        indonesian = {file.name for file in (root / "report_parts").iterdir()}
+    assert (len(english), len(indonesian), english & indonesian) == (2, 2, set())
+    cli("report")
+    assert not (root / "report_parts").exists()

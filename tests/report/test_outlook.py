@@ -7,10 +7,10 @@ import pytest
 
 from staplecast.core.report import sentences
 from staplecast.core.report.charts import some_steps
-from staplecast.core.report.evidence import pooled_evidence, series_evidence
 from staplecast.core.report.language import language
 from staplecast.core.report.months import month_averages
 from staplecast.core.report.outlook import outlook_of, ranked
+from staplecast.core.report.page.evidence import pooled_evidence, series_evidence
 
 from .conftest import RISING
 
@@ -78,7 +78,7 @@ def test_quality_notes_count_each_fault_in_either_language(publication):
     assert sentences.quality_notes(publication, EN)["Rice | Malang"] == [
         "The last usable price is from 8\xa0June 2025, one step behind the latest date.",
         "2 dates have no price.",
-        "One likely typing slip was left out.",
+        "One doubted price was left out.",
     ]
     assert sentences.quality_notes(publication, ID)["Rice | Malang"][1] == "Data harga kosong pada 2 tanggal."
 

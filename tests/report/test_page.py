@@ -7,7 +7,7 @@ import pytest
 from staplecast.core.report import write_reports
 
 from ..pipeline.runs import market, published
-from .conftest import GOODS, HOSTILE, RISING, SCRIPT
+from .conftest import GOODS, HOSTILE, RISING, SCRIPT, briefing_tables, doubt
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
 expect = playwright.expect
@@ -25,7 +25,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Open a folder's report. Any console error, alert or request for anything but the page itself fails the test."""
+    """Open a folder's report. Any console error, alert or request for anything but its own files fails the test."""
     faults, pages = [], []
 
     def opened(folder, width=1280, **options):
@@ -33,7 +33,8 @@ def visit(browser):
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", faults.append)
         page.on("dialog", lambda alert: (faults.append(alert.message), alert.dismiss()))
-        page.on("request", lambda request: request.url != address.as_uri() and faults.append(request.url))
+        own = (address.as_uri(), (folder / "report_parts").as_uri())
+        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
         page.goto(address.as_uri())
         pages.append(page)
         return page
@@ -165,3 +166,47 @@ def test_without_scripts_the_list_and_what_is_wrong_with_the_data_still_show(vis
         "1 series is not forecast, for lack of recent prices",
     ]
     assert page.locator(".notice li").all_text_contents() == [SCRIPT, "Stopped: last price on 1\xa0March 2025"]
+
+
+def test_a_large_page_loads_its_rows_and_series_on_demand_and_says_when_they_are_gone(
+    visit, browser, publication, tmp_path, monkeypatch
+):
+    sizes = {"ONE_FILE": 5, "_FIRST_ROWS": 2, "_ROWS_IN_FILE": 3, "details._SERIES": 4}
+    for name, size in sizes.items():
+        monkeypatch.setattr(f"staplecast.core.report.page.{name}", size)
+    write_reports(tmp_path, publication, "en")
+    page, rows = visit(tmp_path), publication.summary.set_index("unique_id")
+    page.click("#show-all")
+    expect(page.locator("#list tbody tr")).to_have_count(7)
+    for name in (SCRIPT, "Rice | Kediri"):
+        page.fill("#search", name)
+        expect(page.locator("#list tbody button")).to_have_text([name])
+        page.locator("#list tbody button").click()
+        expect(page.locator(".verdict-line")).to_contain_text(f"{rows.loc[name, 'last_y']:,.0f}")
+        page.click("#detail-body > a")
+        expect(page.locator("#tuned")).to_contain_text(f"For {name}.")
+    assert page.locator("img").count() == 0
+
+    shutil.rmtree(tmp_path / "report_parts")
+    with browser.new_page() as alone:
+        alone.goto((tmp_path / "report.html").as_uri())
+        alone.locator("#list tbody button").first.click()
+        expect(alone.locator("#missing")).to_be_visible()
+
+
+def test_a_cell_of_the_heat_map_opens_its_series_with_its_unit_and_its_ceilings(visit, altered, publication, tmp_path):
+    series = publication.series.assign(unit="Rp/<b>kg")
+    record = publication.table("track_record").assign(set_aside=2)
+    write_reports(tmp_path, altered(**briefing_tables(), series=series, alerts=doubt(), track_record=record), "en")
+    page, week = visit(tmp_path), publication.moves.query("unique_id == @RISING and period == 'week'")["change"].item()
+    expect(page.locator("main > :first-child")).to_contain_text("Rp41,600/<b>kg on 9\xa0June 2025, after Rp14,600")
+    page.click(".gists [href='#heat']")
+    cell = page.locator(f"#heat button[title='{RISING}']")
+    expect(cell).to_have_text(f"{week:+.1%}")
+    cell.click()
+    expect(page.locator(".facts")).to_contain_text("20.0% above the ceiling of Rp60,000/<b>kg")
+    expect(page.locator("#detail .js-plotly-plot").first).to_be_attached()
+    days, ceilings = page.evaluate("(({x, y}) => [x, y])(document.querySelector('#detail .chart').data[0])")
+    assert ceilings == [50_000 if day < "2025-06-01" else 60_000 for day in days]
+    page.click("#detail-body > a")
+    expect(page.locator("#track_record")).to_contain_text("6 published forecasts are left out")

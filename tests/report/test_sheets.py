@@ -1,9 +1,14 @@
 import csv
 from datetime import datetime
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
+
+from staplecast.core.report import write_reports
+from staplecast.core.report.sheets.bulk_sheet import BulkSheet
 
 from .conftest import HOSTILE, RISING, SCRIPT
 
@@ -59,3 +64,37 @@ def test_no_cell_of_the_csv_is_a_formula_whichever_separator_the_spreadsheet_exp
         rows = list(csv.reader(file, delimiter=separator))
     assert not [cell for row in rows for cell in row if cell.startswith("=")]
     assert {"'=1+1", "'001", SCRIPT, "a;=2+2", RISING} <= {row[0].split(",")[0] for row in rows}
+
+
+def test_the_changes_and_the_heat_map_are_those_of_the_stored_prices(book, workspace):
+    prices = workspace.table("prices.parquet").query("unique_id == @RISING").set_index("ds")["y"]
+    week, row = round(prices["2025-06-09"] / prices["2025-06-02"] - 1, 4), rows_by_name(book["Changes"])[RISING]
+    assert (row["Price a week before"].value, row["Change in a week"].value) == (prices["2025-06-02"], week)
+    assert (row["Price a month before"].value, row["Change in a year"].value) == (prices["2025-05-09"], None)
+    headings, *rows = book["By place"].iter_rows(values_only=True)
+    assert next(row for row in rows if row[0] == "Kediri")[headings.index("Cabé")] == week
+
+
+def test_forecasts_that_pass_excels_limit_are_thinned_and_the_workbook_says_so(publication, tmp_path, monkeypatch):
+    monkeypatch.setattr("staplecast.core.report.sheets.workbook.EXCEL_ROWS", 2 * len(publication.summary))
+    write_reports(tmp_path, publication, "en")
+    sheets = pd.read_excel(tmp_path / "forecasts.xlsx", sheet_name=None, engine="calamine")
+    assert list(sheets["Forecasts"].query("Series == @RISING")["Forecast date"].dt.day) == [10, 12]
+    assert sheets["Forecasts"]["Series"].nunique() == len(publication.summary)
+    assert sheets["About"].iloc[:, 0].str.contains("at most 2 dates for each series.*forecasts.csv has them all").any()
+    assert len(pd.read_csv(tmp_path / "forecasts.csv")) == len(publication.table("forecasts"))
+
+
+def test_whole_columns_are_read_back_as_the_cells_that_xlsxwriter_itself_writes(tmp_path):
+    texts = [" a & <b> ", "bell\x07", "_x0041_", "two\nlines", "", "é🌶", "x" * 40_000]
+    numbers = np.array([1.5, -2, np.nan, 1e-7, 1e20, 0.1 + 0.2, np.inf])
+    with xlsxwriter.Workbook(tmp_path / "both.xlsx") as book:
+        bulk, plain, style = book.add_worksheet("bulk", BulkSheet), book.add_worksheet(), book.add_format({"bold": 1})
+        for rows in (slice(0, 3), slice(3, 7)):
+            bulk.append([bulk.numbers(numbers[rows], [style] * len(texts[rows])), bulk.texts(texts[rows], style)])
+        for row, (number, text) in enumerate(zip(numbers, texts, strict=True)):
+            plain.write_row(row, 0, [number if np.isfinite(number) else None, text[:32_767]], style)
+    bulk, plain = pd.read_excel(tmp_path / "both.xlsx", sheet_name=None, header=None, engine="calamine").values()
+    pd.testing.assert_frame_equal(bulk, plain)
+    sheet = openpyxl.load_workbook(tmp_path / "both.xlsx", read_only=True)["bulk"]
+    assert (sheet.calculate_dimension(), sheet["A1"].font.bold, sheet["B1"].font.bold) == ("A1:B7", True, True)

@@ -11,9 +11,9 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from ..arrays import Dates
+from ...arrays import Dates
+from ..language import Language
 from .bulk_sheet import BulkSheet, Cells
-from .language import Language
 
 EXCEL_ROWS = 1_048_575  # below the heading
 _EXCEL_EPOCH = np.datetime64("1899-12-30")

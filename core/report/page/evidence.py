@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..store.published import Published
-from ..tuning.fits import POOL
-from .charts import some_steps
-from .language import Language
-from .outlook import levels_of, positions, rounded
-from .sentences import VERDICTS
+from ...store.published import Published
+from ...tuning.fits import POOL
+from ..charts import some_steps
+from ..language import Language
+from ..outlook import levels_of, positions, rounded
+from ..sentences import VERDICTS
 
 _ERRORS = ["mae", "naive_mae"]
 _CHARTED_STEPS, _TABLED_STEPS = 31, 7

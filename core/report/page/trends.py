@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ...arrays import Floats
 
 WIDTH, HEIGHT = 240, 64
 _PAST = 3  # horizons

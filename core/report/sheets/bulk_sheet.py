@@ -14,7 +14,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
 
-from ..arrays import Floats
+from ...arrays import Floats
 
 Cells = list[str]
 """A column: each cell's XML from after its address, or "" for an empty cell."""

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..store.files import read_table
-from ..store.published import Published
-from . import sentences
-from .charts import backtest_columns, chart_tables, history_steps
+from ...store.files import read_table
+from ...store.published import Published
+from .. import sentences
+from ..charts import backtest_columns, chart_tables, history_steps
+from ..language import Language
+from ..outlook import Row, main_level, positions, records
 from .evidence import series_evidence
-from .language import Language
-from .outlook import Row, main_level, positions, records
 from .packing import packed
 from .trends import Trend, trends
 

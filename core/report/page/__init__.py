@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..store.files import digest
-from ..store.published import Published
-from . import sentences
-from .charts import feasts_between
+from ...store.files import digest
+from ...store.published import Published
+from .. import sentences
+from ..charts import feasts_between
+from ..heat_map import has_heat_map
+from ..language import Language
+from ..notices import notices
+from ..outlook import levels_of, main_level
+from ..sections import sections
+from ..templates import template
 from .details import parts_of
 from .evidence import pooled_evidence
-from .heat_map import has_heat_map
-from .language import Language
 from .listing import Listing
-from .notices import notices
-from .outlook import levels_of, main_level
 from .packing import packed
-from .sections import sections
-from .templates import template
 from .trends import Trend
 
 ONE_FILE = 1000

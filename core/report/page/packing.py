@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .outlook import positions
+from ..outlook import positions
 
 _SINGLE = 1e7  # a 32-bit float holds seven digits
 

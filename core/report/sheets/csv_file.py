@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
-from ..store.published import Published
-from ..text import spreadsheet_safe
-from .outlook import price_columns, rounded
+from ...arrays import Floats
+from ...store.published import Published
+from ...text import spreadsheet_safe
+from ..outlook import price_columns, rounded
 
 
 def write_csv(path: Path, published: Published, outlook: pd.DataFrame) -> None:

@@ -4,13 +4,13 @@ from typing import Any
 
 import pandas as pd
 
-from ..arrays import Ints
-from ..prices.series import JOINER
-from . import sentences
-from .language import Language
-from .outlook import PAST, STEADY, Row, as_shares, main_level, records
+from ...arrays import Ints
+from ...prices.series import JOINER
+from .. import sentences
+from ..language import Language
+from ..outlook import PAST, STEADY, Row, as_shares, main_level, records
+from ..templates import template
 from .packing import packed_columns
-from .templates import template
 from .trends import HEIGHT, WIDTH, Trend
 
 _MOST_CHOICES = 1000  # of a filter: more than the country has regencies

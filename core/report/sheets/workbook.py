@@ -5,17 +5,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..prices.moves import PERIODS, RUN_UP
-from ..store.files import row_count
-from ..store.published import Published
-from . import sentences
+from ...prices.moves import PERIODS, RUN_UP
+from ...store.files import row_count
+from ...store.published import Published
+from .. import sentences
+from ..charts import some_steps
+from ..heat_map import has_heat_map, heat_grid
+from ..language import Language
+from ..notices import notices
+from ..outlook import PAST, change_of, levels_of, positions, price_columns, rounded, with_series
+from ..sections.baskets import basket_record
+from ..sections.ceilings import ceilings_of, crossing_record
 from .book import EXCEL_ROWS, Book, Column
-from .charts import some_steps
-from .heat_map import has_heat_map, heat_grid
-from .language import Language
-from .notices import notices
-from .outlook import PAST, change_of, levels_of, positions, price_columns, rounded, with_series
-from .sections import basket_record, ceilings_of, crossing_record
 
 _UNIT = Column("unit", "text", 10)
 
@@ -146,10 +147,10 @@ def _baskets(book: Book, name: Column, published: Published, outlook: pd.DataFra
 def _run_ups(book: Book, name: Column, published: Published, outlook: pd.DataFrame) -> Iterator[str]:
     run_ups, words = with_series(published.run_ups, outlook), book.words
     if len(run_ups):
-        feast = words.say(f"feasts.{run_ups['feast'].iloc[0]}")
-        table = rounded(run_ups, ["before_y", "y"], outlook).assign(feast=feast, change=change_of(run_ups))
+        feasts = run_ups["feast"].map(words.words["feasts"])
+        table = rounded(run_ups, ["before_y", "y"], outlook).assign(feast=feasts, change=change_of(run_ups))
         columns = [name, _UNIT, Column("feast", "text"), Column("held", "date"), Column("before_ds", "date")]
         columns += [Column("before_y", "price"), Column("eve_ds", "date"), Column("eve_y", "price")]
         table = table.rename(columns={"ds": "eve_ds", "y": "eve_y"})
         book.add_table("run_ups", [table], [*columns, Column("change", "change")])
-        yield words.say("run_ups.sheet", RUN_UP, feast=feast)
+        yield words.say("run_ups.sheet", RUN_UP)

@@ -1,0 +1,1 @@
+"""forecasts.xlsx and forecasts.csv."""
