@@ -12,7 +12,7 @@ import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 from urllib.parse import urlsplit
@@ -36,7 +36,7 @@ from staplecast.core.feeds.network import mend_proxy_variables
 log = logging.getLogger(__name__)
 _HOST = "127.0.0.1"
 _STDERR = 2
-_START_UP = 180  # seconds
+_START_UP = 600  # seconds; a first start builds a database, perhaps while the machine is still booting
 _TEMPORARY_LOGIN = f"staplecast:{secrets.token_urlsafe()}"  # nobody else has any business with that server
 
 
@@ -186,11 +186,10 @@ def _check_free(port: int) -> None:
 
 def _wait_for(server: "subprocess.Popen[bytes]", health: str) -> None:
     deadline = time.monotonic() + _START_UP
-    while server.poll() is None and time.monotonic() < deadline:
-        try:
-            httpx.get(health, trust_env=False).raise_for_status()
-        except httpx.HTTPError:
+    with httpx.Client(trust_env=False) as client:
+        while server.poll() is None and time.monotonic() < deadline:
+            with suppress(httpx.TransportError):
+                if client.get(health).is_success:
+                    return
             time.sleep(0.3)
-        else:
-            return
     raise _did_not_start()

@@ -54,13 +54,14 @@ class Api:
     def __init__(self):
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}/api"
+        self.http = httpx.Client(base_url=self.url, timeout=60, headers={"Connection": "close"}, trust_env=False)
 
     def post(self, path, body=None):
-        return httpx.post(f"{self.url}/{path}", json=body or {}, timeout=60, trust_env=False).raise_for_status().json()
+        return self.http.post(path, json=body or {}).raise_for_status().json()
 
     def is_up(self):
         with suppress(httpx.HTTPError):
-            return httpx.get(f"{self.url}/health", trust_env=False).is_success
+            return self.http.get("health").is_success
 
     def runs(self, *states):
         wanted = {"flow_runs": {"state": {"type": {"any_": states}}}, "sort": "END_TIME_DESC"}
@@ -72,7 +73,7 @@ class Api:
     def limit_as_the_first_release_did(self):
         """Which left the one slot with a run that was killed."""
         (daily,) = [each for each in self.post("deployments/filter") if each["schedules"]]
-        httpx.patch(f"{self.url}/deployments/{daily['id']}", json={"concurrency_limit": 1}, trust_env=False)
+        self.http.patch(f"deployments/{daily['id']}", json={"concurrency_limit": 1})
         slot = {"names": [f"deployment:{daily['id']}"], "slots": 1}
         self.post("v2/concurrency_limits/increment", slot)
         with pytest.raises(httpx.HTTPStatusError, match="423"):
@@ -122,7 +123,7 @@ def assert_a_scheduled_run_publishes(api, folder, *alive):
 
 def assert_other_sites_are_refused(api):
     def status(**headers):
-        return httpx.post(f"{api.url}/flows/filter", json={}, headers=headers, trust_env=False).status_code
+        return api.http.post("flows/filter", json={}, headers=headers).status_code
 
     assert status(Origin=f"http://localhost:{api.port}") == 200
     assert [status(Origin="https://example.org"), status(Origin="null"), status(Host="example.org")] == [403] * 3
