@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ..errors import StaplecastError
+from ..privacy import without_addresses
 from ..settings.sources import Source
 from .batch import Batch, Failure, FetchContext
 from .files import download_name, fetch_files, fetch_url
@@ -31,4 +32,4 @@ def fetch_all(sources: Sequence[Source], context: FetchContext) -> Iterator[Batc
         except (StaplecastError, OSError) as error:
             yield Failure.of(label(source), error)
         except Exception as error:  # what a site sends is not ours to foresee
-            yield Failure(label(source), f"It could not be read ({error!r}).")
+            yield Failure(label(source), f"It could not be read ({without_addresses(repr(error))}).")

@@ -39,12 +39,6 @@ def deliver(run: Run, alerts: pd.DataFrame) -> None:
     _remember(run, before, delivered)
 
 
-def send(run: Run, title: str, text: str) -> bool:
-    """Send plain text to each address of `notify`, and say whether it reached them all."""
-    targets = [] if run.sample else services(run.settings.refresh)
-    return all([_sent(run, service, Message(title, text)) for service in targets])  # noqa: C419 (each must be tried)
-
-
 def send_once(run: Run, key: str, title: str, text: str) -> None:
     """Send plain text to each address of `notify` that has not yet had the text called `key`."""
     if run.sample:
@@ -69,7 +63,7 @@ def failure_notified(config: Path | None, overrides: Mapping[str, Any] | None) -
         if not vars(error).get("notified"):
             vars(error)["notified"] = True
             cause = str(error) if isinstance(error, StaplecastError) else without_addresses(repr(error))
-            notify_failure(salvaged_refresh(config, overrides), f"The forecasts were not updated. {cause}")
+            notify_failure(salvaged_refresh(config, overrides), cause)
         raise
 
 

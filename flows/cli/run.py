@@ -36,24 +36,19 @@ def refresh(options: Options, files: OptionalFiles = None, accept_units: AcceptU
 
 def _start(options: Options, files: list[Path], *, refresh: bool, accept_units: bool) -> None:
     from staplecast.core.pipeline.delivery import failure_notified
-
-    with failure_notified(options.config, options.overrides):
-        _run_flow(options, files, refresh=refresh, accept_units=accept_units)
-
-
-def _run_flow(options: Options, files: list[Path], *, refresh: bool, accept_units: bool) -> None:
     from staplecast.core.pipeline.run import PartialFailureError, Run
 
-    run = Run(options.load(), files, refresh=refresh)
-    _fail_early(run)
-
-    from staplecast.flows.daily_refresh import daily_refresh
-    from staplecast.flows.run_all import run_all
-    from staplecast.flows.server import any_server
-
     try:
-        with any_server():
-            (daily_refresh if refresh else run_all)(files, options.config, options.overrides, accept_units)
+        with failure_notified(options.config, options.overrides):
+            run = Run(options.load(), files, refresh=refresh)
+            _fail_early(run)
+
+            from staplecast.flows.daily_refresh import daily_refresh
+            from staplecast.flows.run_all import run_all
+            from staplecast.flows.server import any_server
+
+            with any_server():
+                (daily_refresh if refresh else run_all)(files, options.config, options.overrides, accept_units)
     except PartialFailureError:
         _show(run)
         raise

@@ -11,7 +11,7 @@ from apprise.plugins.telegram import NotifyTelegram
 from apprise.plugins.whatsapp import NotifyWhatsApp
 
 from staplecast.core.errors import InputError
-from staplecast.core.pipeline.delivery import deliver, failure_notified, send
+from staplecast.core.pipeline.delivery import deliver, failure_notified, send_once
 from staplecast.core.pipeline.run import PartialFailureError
 from staplecast.core.settings import load_settings
 
@@ -32,15 +32,19 @@ def texts(site):
     return [body.get("message") or body["text"] for _, body in site.requests]
 
 
-def delivered(folder, *rows, **refresh):
-    """The failures of a run that delivers alerts given as (kind, series, date)."""
+def alerts_of(*rows):
+    """Each row is a kind, a series and a date."""
     alerts = pd.DataFrame(rows, columns=["kind", "unique_id", "ds"], dtype="str").astype({"ds": "datetime64[us]"})
+    return alerts.assign(value=1.0, message=[" ".join(row) for row in rows]).astype({"message": "str"})
+
+
+def delivered(folder, *rows, **refresh):
     run = run_in(folder, market(1), refresh=refresh)
     with run.running():
-        deliver(run, alerts.assign(value=1.0, message=[" ".join(row) for row in rows]).astype({"message": "str"}))
+        deliver(run, alerts_of(*rows))
 
 
-def test_each_service_gets_the_body_that_it_wants(tmp_path, monkeypatch):
+def test_each_service_gets_a_text_once_in_the_body_that_it_wants(tmp_path, monkeypatch):
     with serving(Site()) as site, serving(Site(), certificate := office_certificate(tmp_path)) as teams:
         monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
         for service, path in [(NotifyTelegram, "bot"), (NotifyGoogleChat, "gchat"), (NotifyWhatsApp, "whatsapp")]:
@@ -54,7 +58,10 @@ def test_each_service_gets_the_body_that_it_wants(tmp_path, monkeypatch):
             f"{teams.url.replace('https', 'workflows')}/flow/{TOKEN}",
         ]
         run = run_in(tmp_path, market(1), refresh={"notify": notify})
-        assert send(run, "Prices", "<b>Rice</b> <users/all>\n" + "Chili is up.\n" * 100), run.failures
+        with run.running():
+            for _ in range(2):
+                send_once(run, "brief", "Prices", "<b>Rice</b> <users/all>\n" + "Chili is up.\n" * 100)
+                deliver(run, alerts_of())
     (telegram,), (google,), whatsapp = (site.asked(name) for name in ("sendMessage", "gchat", "whatsapp"))
     assert (str(telegram["chat_id"]), "&lt;b&gt;Rice" in telegram["text"]) == ("42", True)
     assert (list(google), "<users/all>" in google["text"]) == (["text"], False)
@@ -125,7 +132,7 @@ def test_an_unforeseen_error_is_sent_once_without_its_addresses_and_still_raised
     notified = (tmp_path / "absent.toml", {"refresh": {"webhook": chat.url}})
     with pytest.raises(KeyError), failure_notified(*notified), failure_notified(*notified):
         raise KeyError(f"https://example.org/{TOKEN}")
-    assert texts(chat) == ["staplecast failed:\nThe forecasts were not updated. KeyError('https://...')"]
+    assert texts(chat) == ["staplecast failed:\nKeyError('https://...')"]
     assert chat.requests[0][1]["alerts"][0]["kind"] == "failure"
 
 
