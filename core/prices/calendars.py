@@ -3,7 +3,6 @@
 import calendar as names
 import functools
 from abc import ABC, abstractmethod
-from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +13,6 @@ _MONDAY = np.datetime64("1970-01-05")
 _MONDAY_NUMBER = int(_MONDAY.astype(int))
 _MONTH_END = 31
 _RECENT = 260  # dates that detection looks at: a market may have changed its opening days long ago
-_SETTLED = 30  # dates before which a calendar is not yet called one that could change
 
 
 class Calendar(ABC):
@@ -170,15 +168,6 @@ class Monthly(Calendar):
 def detect_calendar(dates: Dates) -> Calendar | None:
     """The calendar that sorted, distinct dates follow. One date shows none."""
     return _detected(dates[-_RECENT:].astype("datetime64[D]").tobytes()) if len(dates) > 1 else None
-
-
-def settled_calendar(dates: Dates) -> tuple[Calendar | None, np.datetime64 | None]:
-    """The calendar, and if it has changed within a backtest's reach, the date from which the past alone gave it."""
-    calendar, halfway = detect_calendar(dates), max(len(dates) // 2, _SETTLED)
-    if detect_calendar(dates[:halfway]) == calendar:  # a backtest begins later than halfway
-        return calendar, None
-    ends = range(halfway, len(dates) + 1)
-    return calendar, dates[ends[bisect_left(ends, True, key=lambda end: detect_calendar(dates[:end]) == calendar)] - 1]
 
 
 @functools.lru_cache(maxsize=256)  # most series of a table have the very same dates

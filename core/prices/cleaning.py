@@ -85,7 +85,7 @@ def _cleaned(prices: pd.DataFrame, every: Iterable[SeriesRows], survey: Survey, 
     for series in every:
         calendar = survey.calendars[series.name]
         steps, strays = _placed(series, calendar, survey.latest[calendar])
-        grid, doubted = _judged(series, calendar, steps, survey)
+        grid, doubted = _judged(series, calendar, steps, survey, max_behind)
         findings.append(_quality(grid, strays + doubted, survey, max_behind))
         doubts += strays + doubted
         if not findings[-1]["left_out"]:
@@ -97,7 +97,8 @@ def _cleaned(prices: pd.DataFrame, every: Iterable[SeriesRows], survey: Survey, 
 def _placed(series: SeriesRows, calendar: Calendar, latest: int) -> tuple[Ints, list[Doubt]]:
     """Leave the series one price a step, and none on a stray date unless it has no other."""
     if calendar.daily and calendar.season < 7:
-        is_open = calendar.is_open(series.dates)
+        next_open = calendar.dates(np.array([latest + 1]))[0]
+        is_open = calendar.is_open(series.dates) | (series.dates > next_open)  # those are named as ahead
         series.counts["closed"] = len(is_open) - int(is_open.sum())
         series.keep(is_open)
     steps = calendar.steps(series.dates)
@@ -124,7 +125,9 @@ def _check_span(series: SeriesRows, steps: Ints) -> None:
         )
 
 
-def _judged(series: SeriesRows, calendar: Calendar, steps: Ints, survey: Survey) -> tuple[_Grid, list[Doubt]]:
+def _judged(
+    series: SeriesRows, calendar: Calendar, steps: Ints, survey: Survey, max_behind: int
+) -> tuple[_Grid, list[Doubt]]:
     prices, statuses, doubts = series.prices, np.ones(len(steps), dtype=np.int8), []
     if not is_calm(prices):
         pause = max(3, round(calendar.per_year / 12))  # a month, or more than a report or two gone missing
@@ -132,7 +135,8 @@ def _judged(series: SeriesRows, calendar: Calendar, steps: Ints, survey: Survey)
         verdicts, before, prices = judge(prices, steps, is_confirmed(series, survey.confirmed), shared, pause)
         statuses[verdicts == DOUBTED], statuses[verdicts == LIFTED] = 2, 3
         series.counts["slips"] = int((verdicts == DOUBTED).sum())
-        doubts = doubts_of(series, verdicts, before, calendar.dates(np.array([survey.latest[calendar]]))[0])
+        oldest, latest = calendar.dates(survey.latest[calendar] - np.array([min(max_behind, MAX_SPAN), 0]))
+        doubts = doubts_of(series, verdicts, before, oldest, latest)
     length = max(survey.latest[calendar], steps[-1]) + 1 - steps[0]
     return _Grid(series, calendar, steps, int(length), prices, statuses), doubts
 

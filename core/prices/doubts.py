@@ -48,15 +48,17 @@ def doubts_table(doubts: list[Doubt] | None = None) -> pd.DataFrame:
     return pd.DataFrame(doubts or [], columns=Doubt._fields).astype(dict(zip(Doubt._fields, types, strict=True)))
 
 
-def doubts_of(series: SeriesRows, verdicts: Ints, before: Ints, latest: np.datetime64) -> list[Doubt]:
-    """From what `judge` found."""
+def doubts_of(
+    series: SeriesRows, verdicts: Ints, before: Ints, oldest: np.datetime64, latest: np.datetime64
+) -> list[Doubt]:
+    """From what `judge` found. An open doubt from before `oldest` is that of a series that has ended."""
     kinds = {DOUBTED: "slip", LIFTED: "leap", LEAP: "leap", NEW_UNIT: "unit"}
     last_good, doubts = np.flatnonzero(verdicts != DOUBTED)[-1], []
     for row in np.flatnonzero(verdicts != GOOD).tolist():
         if verdicts[row] == verdicts[row - 1] == LIFTED:  # one leap, borne out late
             continue
         kind, day, good = "doubt" if row > last_good else kinds[verdicts[row]], series.dates[row], before[row]
-        current = kind == "doubt" or bool(latest - day < np.timedelta64(_CURRENT_DAYS[kind], "D"))
+        current = bool(day >= oldest if kind == "doubt" else latest - day < np.timedelta64(_CURRENT_DAYS[kind], "D"))
         doubts.append(
             Doubt(kind, series.name, day, series.prices[row], series.prices[good], series.dates[good], current)
         )
@@ -147,8 +149,8 @@ def warn_of_news(
 
 
 def _news(doubts: pd.DataFrame, earlier_quality: pd.DataFrame | None, earlier: pd.DataFrame | None) -> pd.DataFrame:
-    if earlier_quality is None:  # a first run's old slips are settled, and only counted
-        return doubts[doubts["current"] | (doubts["kind"] != "slip")]
+    if earlier_quality is None:  # a first run's old slips matter to no forecast, and are only noted
+        return doubts[doubts["current"] | ~doubts["kind"].isin(("slip", "doubt"))]
     if earlier is None or "forecast_note" not in earlier_quality:  # format 1 kept no doubts, but had warned of strays
         return doubts[doubts["current"]]
     seen = pd.concat([earlier[earlier["kind"] != "leap"], doubts])

@@ -1,5 +1,6 @@
 """The little that cleaning one series needs to know of the others, gathered a batch at a time."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ import pandas as pd
 
 from ..arrays import Bools, Dates
 from ..errors import InputError
-from .calendars import Calendar, Daily, Monthly, settled_calendar
+from .calendars import Calendar, Daily, Monthly, detect_calendar
 from .rows import SeriesRows, split
 from .shared_moves import MoveCollector, SharedMoves
 from .stray_dates import Ending, latest_step
@@ -47,7 +48,7 @@ def survey_of(every: Iterable[SeriesRows], confirmed: pd.DataFrame | None, descr
     endings, since = {}, {}
     for series in every:
         name, dates = series.name, series.dates
-        detected[name], changed = settled_calendar(dates)
+        detected[name], changed = _settled_calendar(dates)
         if changed is not None:
             since[name] = changed
         endings[name] = Ending.of(dates, dates[is_confirmed(series, vouched)])
@@ -76,6 +77,15 @@ def _by_series(confirmed: pd.DataFrame | None) -> Confirmed:
         for name, day, price in zip(confirmed["unique_id"], days, confirmed["y"], strict=True):
             vouched.setdefault(name, set()).add((day, price))
     return vouched
+
+
+def _settled_calendar(dates: Dates) -> tuple[Calendar | None, np.datetime64 | None]:
+    """The calendar, and if it has changed within a backtest's reach, the date from which the past alone gave it."""
+    calendar, halfway = detect_calendar(dates), max(len(dates) // 2, _FEW_DATES)
+    if detect_calendar(dates[:halfway]) == calendar:  # a backtest begins later than halfway
+        return calendar, None
+    ends = range(halfway, len(dates) + 1)
+    return calendar, dates[ends[bisect_left(ends, True, key=lambda end: detect_calendar(dates[:end]) == calendar)] - 1]
 
 
 def _calendars(detected: dict[str, Calendar | None], endings: dict[str, Ending]) -> dict[str, Calendar]:

@@ -5,13 +5,12 @@ from datetime import date
 import pandas as pd
 
 from ..errors import InputError
-from ..prices.doubts import doubts_table, nothing_to_confirm, to_confirm
+from ..prices.doubts import nothing_to_confirm, to_confirm
 from ..prices.table import KEY
 from .cells import no_cells
 from .editor import Editor, price_rows
 from .edits import settle
 from .history import Change, read_journal, renamed, standing
-from .published import Record, table_file
 from .unit_changes import accepted_steps
 from .workspace import Workspace
 
@@ -19,7 +18,7 @@ from .workspace import Workspace
 def confirm(workspace: Workspace, series: str, day: date | None = None) -> str:
     """Vouch for a series' doubted price of one day, or for its open ones. With none, settle what imports noticed."""
     edit, when = Editor(workspace), None if day is None else pd.Timestamp(day)
-    doubts = _published_doubts(workspace, edit.history.journal)
+    doubts = edit.doubts()
     if (doubted := to_confirm(doubts, series, when)).empty:
         if settled := settle(workspace, series, day):
             return settled
@@ -46,12 +45,3 @@ def confirmed_prices(workspace: Workspace) -> pd.DataFrame:
         for day, price in (change.prices or {}).items()
     ]
     return pd.concat([price_rows(rows), accepted_steps(workspace, journal)[[*KEY, "y"]]], ignore_index=True)
-
-
-def _published_doubts(workspace: Workspace, journal: list[Change]) -> pd.DataFrame:
-    """Under today's names."""
-    record = Record.load(workspace)
-    if record is None or not workspace.has(table_file("doubts")):
-        return doubts_table()
-    doubts = workspace.table(table_file("doubts"))
-    return doubts.assign(unique_id=doubts["unique_id"].replace(renamed(journal, record.change)))

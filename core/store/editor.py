@@ -9,11 +9,13 @@ from datetime import date
 import pandas as pd
 
 from ..errors import InputError
+from ..prices.doubts import doubts_table
 from ..prices.table import KEY
 from ..text import listed
 from .cells import differences, no_cells, no_prices, removal
-from .history import Change, History
+from .history import Change, History, renamed
 from .notices import Notice, Notices
+from .published import Record, table_file
 from .workspace import Workspace
 
 _LONG_AGO = date(1970, 1, 1)
@@ -38,6 +40,14 @@ class Editor:
     def rows_for(self, series: str, day: date) -> pd.DataFrame:
         """A series whose only price is held back has no rows, and yet its name is right."""
         return self.history.rows([series]) if self.notices.on(series, day) else self.rows_of(series)
+
+    def doubts(self) -> pd.DataFrame:
+        """Those of the latest publication, under today's names."""
+        workspace = self.history.workspace
+        if (record := Record.load(workspace)) is None or not workspace.has(table_file("doubts")):
+            return doubts_table()
+        doubts = workspace.table(table_file("doubts"))
+        return doubts.assign(unique_id=doubts["unique_id"].replace(renamed(self.history.journal, record.change)))
 
     def commit(self, change: Change, cells: pd.DataFrame, answered: Iterable[Notice | None] = ()) -> str:
         for notice in filter(None, answered):

@@ -6,7 +6,7 @@ import pytest
 from staplecast.core import StaplecastWarning
 from staplecast.core.store.published import table_file
 
-from .runs import market, published
+from .runs import imported, market, published
 
 pytestmark = pytest.mark.filterwarnings("error::staplecast.core.StaplecastWarning")
 TODAY = pd.Timestamp("2025-03-02")
@@ -58,6 +58,15 @@ def test_a_confirmation_follows_renames_and_lapses_with_its_value(tmp_path, cli)
     assert refreshed(tmp_path, with_rice(51_600))[0]["kind"].tolist() == ["doubt"]
     edit("correct", "Nasi", "2025-03-02", "15000")
     assert "has been changed" in edit("confirm", "Nasi")[2]
+
+
+def test_removing_a_row_that_is_ahead_leaves_its_date_open(tmp_path, cli):
+    prices = market(61)
+    early = prices[(prices["ds"] < "2025-02-10") | (prices.index == len(prices) - 1)]
+    alert = refreshed(tmp_path, early)[0].iloc[0]
+    assert alert[["kind", "unique_id", "ds"]].tolist() == ["ahead", "Sugar", TODAY]
+    assert cli(*shlex.split(alert["command"].splitlines()[1])[1:])[0] == 0
+    assert len(imported(tmp_path, prices)) == len(prices)
 
 
 def test_an_accepted_unit_is_followed_on_its_first_day(tmp_path):

@@ -42,6 +42,10 @@ def test_a_slip_is_current_for_a_week_and_does_not_hide_the_next():
     assert cleaned(prices).doubts[["kind", "current"]].to_numpy().tolist() == [["slip", False], ["slip", True]]
 
 
+def test_the_doubt_of_a_series_that_ended_long_ago_is_not_current():
+    assert cleaned(stepped(3, steps=60), stepped(1, name="eggs")).doubts["current"].tolist() == [False]
+
+
 def test_the_same_move_is_only_a_leap_in_a_volatile_series():
     assert kinds(stepped(1.5, size=0.06))[-1] == "leap"
 

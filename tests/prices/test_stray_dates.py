@@ -48,6 +48,12 @@ def test_it_stays_held_back_while_the_other_dates_draw_near(days):
     assert cleaned(prices, *others(2)).doubts["kind"].tolist() == ["ahead"]
 
 
+def test_it_is_named_also_when_it_falls_on_a_closed_weekday():
+    prices = misdated(table(walk(60), freq="B"), 59, 29)
+    assert prices["ds"].max().day_name() == "Saturday"
+    assert cleaned(prices, *others(2, freq="B")).doubts["kind"].tolist() == ["ahead"]
+
+
 def test_several_misdated_rows_of_one_series_do_not_bear_each_other_out():
     prices = misdated(misdated(misdated(table(walk(60)), 50, 31), 54, 31), 59, 31)
     assert cleaned(prices, *others(2)).doubts["kind"].tolist() == ["ahead"] * 3
