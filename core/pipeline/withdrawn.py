@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
-from statistics import median_low
+from statistics import median_high, median_low
 
 import numpy as np
 import pandas as pd
@@ -41,8 +41,9 @@ def dropped_rows(
     ends = [dates[-1] for _, dates in earlier_version(history.workspace, identity)]
     if not ends:
         return Dropped(source, identity, [], mended=False)
-    first, earlier_end = min(rows.dates[0] for rows in series.values()), median_low(ends)
-    moved_on = median_low(rows.dates[-1] for rows in series.values()) > earlier_end
+    # Medians over the series, since either version may hold a row under a wrong date.
+    first, earlier_end = median_high(rows.dates[0] for rows in series.values()), median_low(ends)
+    moved_on = median_high(rows.dates[-1] for rows in series.values()) > earlier_end
     keys, replaced = [], []
     for given, dates in earlier_version(history.workspace, identity):
         name = name_now(given)

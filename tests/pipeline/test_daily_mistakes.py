@@ -163,6 +163,13 @@ def test_a_file_that_is_overwritten_each_day_loses_and_names_nothing(office, win
     assert len(prices) == (69 if window == 1 else 72)
 
 
+def test_one_row_dated_back_does_not_make_the_next_days_file_a_mended_one(office):
+    office.drop(DAY)
+    office.today += timedelta(1)
+    office.drop(redated(market(22).query("ds.dt.day == 22"), "2024-12-22"))
+    assert office.named() == []
+
+
 def test_a_row_that_another_file_gives_too_is_not_withdrawn(office):
     office.drop(DAY)
     office.drop(DAY, "copy.csv")
