@@ -70,10 +70,6 @@ class Findings:
     def layout_key(self) -> str:
         return hashlib.sha256("\n".join(self.headings).encode(errors="replace")).hexdigest()[:16]
 
-    @property
-    def doubts(self) -> int:
-        return sum(rival.close for rival in self.rivals)
-
     def offer(self, description: str, doubt: str = "", **settings: object) -> None:
         """Keep a rival reading. A `doubt` makes it a close one, which is warned of."""
         self.rivals.append(rival := Rival(description, settings, bool(doubt)))

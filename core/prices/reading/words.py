@@ -26,7 +26,8 @@ WEEKDAY = (
 )
 MISSING = (
     r"(?i)^(?:(?:rp\.?|\$)? ?[-–—−_.…:*?x ]+|#[a-z/0 ]+[!?]?|#+|n[./]? ?[ad]\.?|<na>|na[nt]|null|none|nil|\\n|"
-    r"[-+]?inf(?:inity)?|missing|no data|not available|closed|holiday|kosong|libur|tutup|tidak (?:ada|tersedia).*)$"
+    r": [a-z]{1,2}|[-+]?inf(?:inity)?|missing|no data|not available|closed|holiday|"
+    r"kosong|libur|tutup|tidak (?:ada|tersedia).*)$"
 )
 SUMMARY = re.compile(
     r"\b(total|sum|jumlah|average|avg|mean|median|rata|rerata|annual|yearly|tahunan|min|max|maks|minimum|maximum|"
@@ -41,7 +42,7 @@ PRICE_WORD = re.compile(
 BOUND = re.compile(
     r"\b(min|max|maks|m(in|ax|aks)im(um|[ao]l?)|lowest|highest|terendah|tertinggi|мин|макс)\b|最[低高]|[上下]價|[安高]値"
 )
-MIDDLE = re.compile(r"\b(average|avg|mean|modal|median|rata|rerata|promedio|moyen|frecuente)\b|平均")
+MIDDLE = re.compile(r"\b(average|avg|mean|modal|median|rata|rerata|promedio|medio|moyen|frecuente)\b|平均")
 INDEX = re.compile(r"\b(index|indeks|indice|cpi|ihk|inflation|inflasi|yoy|mtm|percent|persen|exchange rate|kurs)\b")
 QUANTITY = re.compile(
     r"\b(arrivals?|sold|sales|supply|demand|production|produksi|produccion|yield|luas|cantidad|quantidade|quantite|"
@@ -51,9 +52,10 @@ QUANTITY = re.compile(
 MEASURE = re.compile(
     r"\b(temp|temperatur[ae]?|suhu|rain|rainfall|hujan|humidity|kelemba[bp]an|precipitation|wind|scores?|skor|trust|"
     r"confidence|coverage|rating|std|stdev|deviation|desvio|variacion|variacao|variation|volatility|observations|"
-    r"population|penduduk|lag ?\d*|[se]?ma ?\d+|rolling|gap|is \w+|dummy)\b"
+    r"population|penduduk|lag ?\d*|[se]?ma ?\d+|rolling|gap|num(ber|ero) (of|de)|is \w+|dummy)\b"
 )
 """Words of columns that are no prices, even beside the word price."""
+GOODS = re.compile(r"\b(commodit|komodit|produ[ckit](?!ion|si|ci)|items?\b|barang|crop|articulo)|品|作物|품목|товар")
 CEILING = re.compile(r"\b(het|hap|ceiling|harga acuan|eceran tertinggi)\b")
 RUPIAH = re.compile(r"\b(rp|idr|rupiah)(\b|\d)")
 SCALED = re.compile(r"\b(ribu|ribuan|juta|miliar|000|thousands?|millions?|usd|dolar|persen|inflasi|indeks)\b")
@@ -118,7 +120,7 @@ _HEADINGS = {
     Role.YEAR: r"(mp |calendar )?(years?|tahun|thn|th|yr|ano|anio|anno|annee|jahr|jaar|年份?)",
     Role.QUARTER: r"quarter|qtr|triwulan|kuartal|tw",
     Role.MONTH: r"(mp |nama |no |kode )?(months?|bulan|bln|mes|mese|mois|monat|maand|月份?)( name| number| ke)?",
-    Role.WEEK: r"(week|minggu|pekan)( ke| no| number)?",
+    Role.WEEK: r"(week|minggu|pekan|semana)( ke| no| number)?",
     Role.DAY: r"day|hari|weekday|day of (the )?(week|month)|dia|jour|tag",
     Role.ITEM: _named(
         "unique id|commodity|commodities|komoditas|komoditi|item|product|produk|barang|bahan( pokok| pangan)?|cm|"

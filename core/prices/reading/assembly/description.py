@@ -9,9 +9,8 @@ import pandas as pd
 
 from ...series import SERIES_TYPES, names_a_rate
 from ..roles.names import Label
-from ..words import PLACES, Role, plain_words, role_of
+from ..words import GOODS, PLACES, Role, plain_words, role_of
 
-_GOODS = re.compile(r"\b(commodit|komodit|produ[ckit]|items?\b|barang|crop|articulo|ware\b)|品|품목|товар")
 _PLACE = re.compile(
     r"\b(market|mkt|mercado|marche|markt|mandi|pasar|cent(er|re)|city|ciudad|cidade|kota|kab|county|destino|premise|"
     r"region|regiao|provin|state|estado|municipio|wilayah|lokasi|country|pais|geo\b)|市场|市場|产地|시장|지역"
@@ -61,7 +60,7 @@ def _kind(heading: str, text: str) -> Role | None:
     role, words = role_of(heading), plain_words(heading)
     if role in PLACES or _A_PLACE.match(text) or (role in (Role.UNKNOWN, Role.CODE) and _PLACE.search(words)):
         return Role.MARKET
-    return Role.ITEM if role in (Role.ITEM, Role.GROUP) or _GOODS.search(words) else None
+    return Role.ITEM if role in (Role.ITEM, Role.GROUP) or GOODS.search(words) else None
 
 
 @lru_cache(maxsize=4096)

@@ -9,7 +9,7 @@ from ....arrays import Dates
 from ....errors import InputError
 from ..cells.grid import Grid
 from ..dates.order import calendar_fill
-from ..findings import Findings, NoTable
+from ..findings import Findings, NoTable, Unreadable
 from ..tables.layout import Layout, propose_layouts
 from ..tables.snapshot import with_its_date
 from .extraction import Request, extract
@@ -45,7 +45,7 @@ class Candidate:
             + length / len(self.dates)  # which the series share
             + 0.5 * np.log(length)  # series that last
             - np.log(step + 0.05)  # and move as prices do
-            - 0.5 * self.findings.doubts  # no column left unexplained
+            - 0.25 * len(self.findings.warnings)  # no column or cell left unexplained
             + self.layout.trust
         )
 
@@ -60,6 +60,8 @@ def read_table(grid: Grid, request: Request, findings: Findings) -> Table:
     """The best reading. Its rivals, and what there is to say of it, are added to `findings`."""
     candidates = _candidates(_layouts(grid, request, findings), request, findings)
     best, *rivals = sorted(candidates, key=lambda one: -one.score) if candidates[1:] else candidates
+    if not request.settings.key_columns:
+        _check_sound(best.table)
     findings.absorb(best.findings)
     for rival in rivals:
         if np.array_equal(rival.dates, best.dates) or rival.score < best.score - 4 * _CLOSE:
@@ -68,6 +70,21 @@ def read_table(grid: Grid, request: Request, findings: Findings) -> Table:
         doubt = f"The dates are taken from {best.layout.dated_by}, but {rival.layout.dated_by} would do too"
         findings.offer(f"Take the dates from {rival.layout.dated_by}", doubt * close, **rival.layout.settings)
     return best.table
+
+
+def _check_sound(table: Table) -> None:
+    """Several quotes on a date are usual. Where most are twice or half the one before, they are not of one thing."""
+    repeated = (np.diff(table.series) == 0) & (np.diff(table.dates.view(np.int64)) == 0)
+    if np.count_nonzero(repeated) < max(len(repeated) / 2, 10) or table.values.min() <= 0:
+        return
+    apart = repeated & (np.abs(np.diff(np.log(table.values))) > np.log(2))
+    if np.count_nonzero(apart) > np.count_nonzero(repeated) / 2:
+        at = int(np.argmax(apart))
+        raise Unreadable(
+            f"No column was found that tells apart unlike prices of one date, such as {table.values[at]:.10g} and "
+            f"{table.values[at + 1]:.10g} on {table.dates[at]}. Name the columns with --key-columns, --date-column "
+            "and --value-column."
+        )
 
 
 def _layouts(grid: Grid, request: Request, findings: Findings) -> list[Layout]:

@@ -77,7 +77,8 @@ _SHAPES = {
     **{"YHn": "y.h", "HnY": ".hy", "Hn": ".h", "YWn": "y.w", "WnY": ".wy", "Wn": ".w", "MYn": "myw"},
     **{"WnMY": ".wmy", "MYWn": "my.w", "MWnY": "m.wy", "YMWn": "ym.w", "MWn": "m.w", "WnM": ".wm"},
 }
-_WORD = "|".join([*MONTHS, *_MARKERS, *ROMAN, WEEKDAY, _FILLER, r"[a-z]{1,3}[äéûç][a-z]{1,6}", "[epr]"])
+_UNTIL = r" (?:[-–~]|to|al?|s[/.]d\.?) "
+_WORD = "|".join([*MONTHS, _UNTIL, *_MARKERS, *ROMAN, WEEKDAY, _FILLER, r"[a-z]{1,3}[äéûç][a-z]{1,6}", "[epr]"])
 _DATE_LIKE = rf"(?i)^(?:[\d\s/.,:'’*()\[\]_–-]|{_WORD})+$"
 _TIME = r"(?P<h>\d{1,2}):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,]\d+)?)? ?(?P<half>[ap]\.?m\.?)?"
 _TIME_AND_ZONE = (
@@ -133,6 +134,12 @@ def read_stamp(text: str) -> Stamp:
     """The parts of a date without a time; an empty stamp if it is not one."""
     if iso := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", text):
         return Stamp(Grain.DAY, int(iso[1]) or 1, int(iso[2]), 0, int(iso[3]))
+    if minguo := re.fullmatch(r"(1[01]\d)[./](\d\d)[./](\d\d)", text):  # Taiwan's years count from 1912
+        return Stamp(Grain.DAY, int(minguo[1]) + 1911, int(minguo[2]), 0, int(minguo[3]))
+    if len(ends := re.split(_UNTIL, text)) == 2 and all(read_stamp(end).year for end in ends):
+        first, last = map(read_stamp, ends)  # a span, such as a week, is dated on its first day
+        if first.grain == last.grain == Grain.DAY:
+            return first
     text = _IGNORED.sub("", unaccented(text).casefold())
     tokens = [_token(word) for word in re.findall(r"\d+|[^\W\d_]+", text) if not _IS_FILLER(word)]
     shape, numbers = "".join(letter for letter, _ in tokens), [number for _, number in tokens]

@@ -10,7 +10,7 @@ from ....arrays import Bools, Floats, Ints
 from ..vectors import matches
 
 _CURRENCY = r"(?:rp\.?|idr|rupiah|usd|eur|gbp|jpy|cny|inr|myr|chf|rm|rs\.?|(?:us|r|s|a)?\p{Sc}|円|元)"
-_FOOTNOTE = r"(?:\*+\)?|[†¹²³⁴]+⁾?|\(?[epr]\)|\[\w\]| [epr]| \d[)/])"
+_FOOTNOTE = r"(?:\*+\)?|[†¹²³⁴]+⁾?|\(?[epr]\)|\[\w\]| (?:[bdepu]{1,2}|[rs])| \d[)/])"
 _SPELLING = (
     rf"(?i)^'?(?P<sign>[-+−–(]?) ?(?P<before>{_CURRENCY}?) ?(?P<inner>[-−(]?)"
     r"(?P<digits>[.,]?\d(?:[\d.,' ’]*\d)?(?:e[-+]?\d{1,3})?)(?:[.,]-+|\.)?(?P<trailing>-?) ?"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from ..tables.layout import Layout
 from ..vectors import carried, group
 from ..words import MONTHS, Role, plain_words
 from .order import Cite, dates_of, mend_swapped, mondays, settle_day_or_year, settle_order
+
+_BUDDHIST_ERA = 543
 
 
 @dataclass(frozen=True)
@@ -144,6 +147,9 @@ def cite_date(layout: Layout, row: int, column: int) -> str:
 
 def _resolved(stamps: Ints, hints: Sequence[str], dayfirst: bool | None, cite: Cite, findings: Findings) -> Dates:
     settle_day_or_year(stamps)
+    if stamps[:, YEAR].min() >= 2500 and stamps[:, YEAR].max() <= date.today().year + _BUDDHIST_ERA + 1:
+        stamps[:, YEAR] -= _BUDDHIST_ERA
+        findings.notes.append(f"The years are Buddhist, so {_BUDDHIST_ERA} is taken off")
     borrowed = _complete_from(hints, stamps, cite, findings)
     settle_order(stamps, dayfirst, cite, findings)
     if dayfirst is None:

@@ -64,13 +64,15 @@ def _shape(sample: str, separator: str) -> tuple[float, int]:
     """How well the separator splits the lines, and the usual number of cells in a line."""
     if separator not in sample:
         return 0, 1
-    rows = [row for row in _split(sample, separator) if len(row) > 1]
+    split = _split(sample, separator)
+    rows = [row for row in split if len(row) > 1]
     widths = Counter(map(len, rows))
     if not widths:
         return 0, 1
     width, lines = max(widths.items(), key=lambda item: (item[1], item[0]))
     with_figures = np.mean([any(map(_FIGURE.fullmatch, row[:50])) for row in rows[-100:]])
-    return (lines + len(rows)) * (0.3 + float(with_figures)) * (1 if separator == "," else 1.5), width
+    even = 2 if width > 2 and lines == sum(map(bool, split)) else 1  # it splits every line alike, the header too
+    return (lines + len(rows)) * (0.3 + float(with_figures)) * (1 if separator == "," else 1.5) * even, width
 
 
 def _reseparated(text: bytes, sample: str) -> tuple[bytes, str]:

@@ -5,7 +5,7 @@ import numpy as np
 from ....arrays import Bools, Floats
 from ....text import listed
 from ..findings import Findings
-from ..words import CEILING, Role, plain_words
+from ..words import CEILING, plain_words
 from .body import Body, picked
 from .columns import Column
 
@@ -31,6 +31,6 @@ def ceilings_of(body: Body, wanted: Bools, prices: Floats, findings: Findings) -
 
 def _caps(ceiling: Column, column: Column, body: Body) -> bool:
     """Where the commodities are columns, 'HET Beras' holds for 'Beras' alone."""
-    in_rows = body.layout.date_rows or any(other.role == Role.ITEM for other in body.columns.others)
+    in_rows = body.layout.date_rows or any(other.names_goods for other in body.columns.others)
     own, other = (set(CEILING.sub("", plain_words(c.heading)).split()) - {"harga", "price"} for c in (ceiling, column))
     return bool(in_rows or len(body.at) == 1 or (own and own == other))

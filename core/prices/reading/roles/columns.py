@@ -13,7 +13,7 @@ from ..cells.grid import Kind
 from ..findings import Findings
 from ..tables.layout import Layout, columns_named
 from ..vectors import carried, spread
-from ..words import PLACES, UNIT, Role, role_of
+from ..words import GOODS, PLACES, UNIT, Role, plain_words, role_of
 
 NAMING = (Role.ITEM, Role.GROUP, *PLACES, Role.UNIT, Role.CODE)
 
@@ -31,6 +31,10 @@ class Column:
     at: int
     heading: str
     role: Role
+
+    @property
+    def names_goods(self) -> bool:
+        return self.role == Role.ITEM or (self.role == Role.UNKNOWN and bool(GOODS.search(plain_words(self.heading))))
 
 
 @dataclass(frozen=True)

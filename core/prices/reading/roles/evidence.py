@@ -14,7 +14,9 @@ SURE, LIKELY, PERHAPS, HARDLY, UNLIKELY, EXPLAINED, NEVER = 4.0, 2.0, 0.5, -0.5,
 """Log odds. PERHAPS and HARDLY are close calls, and an EXPLAINED column is read only if there is nothing else."""
 _FEW = 12
 """A table with more columns of numbers is a list of goods, some of which are bound to be erratic or fixed."""
-_VARIANT = re.compile(r"\b(usd|dollars?|real|normali[sz]ed|scaled|log|predicted|prediksi|next|besok)\b|usdprice")
+_VARIANT = re.compile(
+    r"\b(usd|dollars?|currency|common|real|(normal|standard)i[sz]ed|scaled|log|predicted|prediksi|next|besok)\b|usdprice"
+)
 
 
 def price_odds(columns: Sequence[Column], profiles: Mapping[int, Profile], has_items: bool) -> dict[Column, float]:
@@ -82,8 +84,11 @@ def _of_one_quote(columns: list[Column], profiles: Mapping[int, Profile]) -> set
         plain = all(BOUND.search(words[column]) for column in (low, high))
         inside = [c for c in middles[:_FEW] if plain or MIDDLE.search(words[c]) or _says_price(c)]
         named = len(columns) == 3 and any(MIDDLE.search(words[column]) for column in inside)
-        if named or any(profiles[column.at].within(profiles[low.at], profiles[high.at]) for column in inside):
-            found |= {low, high}
+        inside = [
+            column for column in inside if named or profiles[column.at].within(profiles[low.at], profiles[high.at])
+        ]
+        means = [column for column in inside if MIDDLE.search(words[column])]
+        found |= {low, high, *inside} - set(means or inside) if inside else set()
     return found or (_framing(columns, profiles) if 3 <= len(columns) <= 6 else found)
 
 
@@ -133,7 +138,7 @@ def _beside_the_price(
     plain = plain or [column for column in standing if column.role == Role.PRICE]
     leaders = plain or [column for column in standing if keyed and _says_price(column)]
     found = {}
-    for column in (column for column in standing if leaders and column not in leaders):
+    for column in (column for column in odds if leaders and odds[column] > UNLIKELY and column not in leaders):
         words = plain_words(column.heading)
         profile, levels = profiles.get(column.at), [profiles[c.at].level for c in leaders if c.at in profiles]
         if closes or not profile or _VARIANT.search(words) or BOUND.search(words):
@@ -146,8 +151,9 @@ def _beside_the_price(
                 and np.mean(profile.values > 0) > 0.5
             )
             near = any(level / 20 <= profile.level <= level * 20 for level in levels)
+            near &= not profile.whole or any(profiles[leader.at].whole for leader in leaders)
             if plain or has_items:
-                found[column] = HARDLY if calm and (near or _says_price(column)) else UNLIKELY
+                found[column] = HARDLY if calm and (_says_price(column) or (near and not has_items)) else UNLIKELY
             elif not (near and odds[column] >= LIKELY and profile.step < 0.35):
                 found[column] = HARDLY if calm or near else UNLIKELY
     return found

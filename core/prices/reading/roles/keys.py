@@ -63,13 +63,14 @@ def _use(layout: Layout, column: Column, finest: Role | None) -> Use | None:
         return Use.UNIT
     if role in (*PLACES, Role.GROUP, Role.REMARK, Role.CODE):
         return Use.SPARE
-    if role in (Role.NUMBERING, Role.POSITION, Role.FLAG) or (role in TIMES and not layout.date_rows):
+    if role in (Role.NUMBERING, Role.POSITION, Role.FLAG):
         return None
     sample = layout.body[spread(len(layout.body), 200), column.at]
     if layout.numeric[column.at]:
         counts = (cells.whole(sample[sample != 0]) >= 0).all()
         return Use.SPARE if counts and role == Role.UNKNOWN and not layout.date_rows else None
     figures = r"[\d.,]+[KMB]?|-" if role == Role.VOLUME else rf"(?i:{WEEKDAY})|[IVXL]+\.?|[\d:.]+"
+    figures += r"|.*\d.*" * (role in TIMES and not layout.date_rows)
     if all(re.fullmatch(figures, text) for text in cells.texts(sample[sample != 0])):
         return None
     if (cells.kind[sample] == Kind.DATE).mean() > 0.5:

@@ -67,7 +67,7 @@ def _likeliest(
     if not candidates or (len(candidates) == 1 and candidates[0].role in _MEASURES):
         return candidates, []
     found = {} if layout.date_rows else profiles(layout, candidates, words, dates)
-    odds = price_odds(candidates, found, any(column.role == Role.ITEM for column in words))
+    odds = price_odds(candidates, found, any(column.names_goods for column in words))
     best = max(odds.values())
     values = [column for column in candidates if odds[column] > 0 or odds[column] == best > NEVER]
     if not layout.date_rows:

@@ -82,14 +82,15 @@ class Profile:
         values = self.values
         if not self.whole or not len(values) or np.ptp(values) > 366:
             return False
-        days = pd.DatetimeIndex(self.dates[self._filled])
+        days, count = pd.DatetimeIndex(self.dates[self._filled]), distinct(values)
         if np.abs(values - days.year).max() <= 1:
             return True
         weeks = days.isocalendar().week.to_numpy(np.int64)
         for part in (days.month, days.quarter, weeks, days.day, days.day_of_week, days.day_of_year):
             offsets = values - np.asarray(part)
             wraps = (np.diff(part)[np.diff(self.series[self._filled]) == 0] < 0).any()
-            if distinct(values) > 2 and np.mean(offsets == (np.median(offsets) if wraps else 0)) >= 0.9:
+            lingers = len(values) > 5 * count * distinct(self.series)  # unlike a price that rises by 1 a day
+            if count > 2 - lingers and np.mean(offsets == (np.median(offsets) if wraps or lingers else 0)) >= 0.9:
                 return True
         return False
 

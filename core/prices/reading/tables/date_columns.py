@@ -13,11 +13,11 @@ from ..vectors import distinct, spread
 from ..words import TIMES, Role
 from .date_lines import TOP, Line, column_heading, counted_by, line_of, parts_of, runs_as_dates
 
-_HEADED, _GUESSED, _BOOKKEEPING = 0.75, -0.75, -1.5
+_HEADED, GUESSED, _BOOKKEEPING = 0.75, -0.75, -1.5
 _OF_ENTRY = re.compile(r"(?i)updat|creat|input|releas|modif|scrap|fetch|realtime|unduh|dibuat|kemarin|prev")
 _MOST_SETS = 6
 """Each is read in full."""
-_SMALL_PARTS = ((Role.MONTH, 2, 12), (Role.QUARTER, 4, 4), (Role.WEEK, 13, 53), (Role.DAY, 2, 31))
+_SMALL_PARTS = ((Role.MONTH, 2, 12), (Role.QUARTER, 4, 4), (Role.WEEK, 4, 5), (Role.WEEK, 13, 53), (Role.DAY, 2, 31))
 """What a column may count, by the range of its largest number."""
 
 
@@ -50,9 +50,15 @@ def _lines(grid: Grid, rows: Ints) -> tuple[list[Line], list[Line]]:
         row, role = column_heading(grid, column)
         codes, heading = grid.codes[rows[rows > row], column], grid.text(row, column) * (row >= 0)
         if line := _column_line(grid, column, codes, role, heading):
-            trust = _BOOKKEEPING if _OF_ENTRY.search(heading) else _HEADED * (role in TIMES)
+            trust = _BOOKKEEPING if _OF_ENTRY.search(heading) else _HEADED * (role in TIMES and role != Role.WEEK)
             sparse = np.count_nonzero(codes) < len(rows) / 2
-            rank = (-len(line.parts) * (trust > 0), trust <= 0, sparse, -len(line.parts), role == Role.QUARTER)
+            rank = (
+                -len(line.parts) * (headed := role in TIMES and trust >= 0),
+                not headed,
+                sparse,
+                -len(line.parts),
+                role == Role.QUARTER,
+            )
             ranked.append((rank, replace(line, trust=trust)))
         elif role == Role.UNKNOWN:
             guesses += _guesses(grid, column, codes)
@@ -86,7 +92,7 @@ def _guesses(grid: Grid, column: int, codes: Ints) -> list[Line]:
     elif all(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?", str(value)) for value in values):
         roles = [Role.DATE]
     lines = [line_of(grid.cells, column, codes, role) for role in roles]
-    return [replace(line, trust=_GUESSED) for line in lines if line]
+    return [replace(line, trust=GUESSED) for line in lines if line]
 
 
 def _adds_to(line: Line, known: frozenset[int]) -> bool:
@@ -94,16 +100,13 @@ def _adds_to(line: Line, known: frozenset[int]) -> bool:
 
 
 def _extended(chosen: list[Line], guesses: list[Line]) -> list[list[Line]]:
-    """The set, and those in which guesses give the next part that it lacks."""
+    """The set, and those in which guesses give parts that it lacks."""
     known = parts_of(chosen)
-    lacking = {YEAR} if YEAR not in known else {MONTH, WEEK} if not known & {MONTH, WEEK} else {DAY}
     fitting = [
         line
         for line in guesses
-        if line.parts & lacking
-        and not line.parts & known
-        and WEEK not in known
-        and line.at not in [c.at for c in chosen]
+        if _adds_to(line, known) and WEEK not in known and line.at not in [other.at for other in chosen]
+        if ({YEAR, MONTH} if DAY in line.parts else {YEAR}) <= known | line.parts
     ]
     return [chosen, *(longer for line in fitting[:_MOST_SETS] for longer in _extended([*chosen, line], guesses))]
 
@@ -114,5 +117,5 @@ def _worth_reading(grid: Grid, rows: Ints, sets: list[list[Line]]) -> list[list[
     def varies(lines: list[Line]) -> bool:
         return any(distinct(grid.codes[rows[len(rows) > 2 :], line.at]) > 1 for line in lines)
 
-    sets = [lines for lines in sets if varies(lines) or (lines is sets[0] and lines[0].trust != _GUESSED)]
+    sets = [lines for lines in sets if varies(lines) or (lines is sets[0] and lines[0].trust != GUESSED)]
     return sets[:_MOST_SETS]

@@ -14,7 +14,7 @@ from ..cells.grid import Grid, Kind
 from ..findings import NoTable
 from ..vectors import distinct, spread, tally
 from ..words import TIMES, Role, plain_words, role_of
-from .date_columns import date_column_sets
+from .date_columns import GUESSED, date_column_sets
 from .date_lines import (
     TOP,
     Line,
@@ -128,7 +128,7 @@ def propose_layouts(grid: Grid, settings: ReadSettings) -> list[Layout]:
         if settings.layout == "across" or _rows_win(grid, rows, columns):
             return [Layout(grid, _start_across(grid, rows), [], rows)]
     sets = date_column_sets(grid, 0) if settings.layout != "across" else []
-    guessed = all(line.trust < 0 for lines in sets for line in lines[:1])
+    guessed = all(line.trust == GUESSED for lines in sets for line in lines[:1])
     lone = _lone_date_row(grid) if guessed and settings.layout != "down" else []
     if lone or sets:
         return ([Layout(grid, _start_across(grid, lone), [], lone)] if lone else []) + (sets and _down(grid, sets))
