@@ -4,7 +4,9 @@ from ...errors import InputError
 
 MAX_BYTES = 512 * 2**20
 MAX_VALUES = 20_000_000
-MAX_CELLS = 100_000_000
+"""In a text file or a workbook, where each has to be parsed."""
+MAX_VALUES_IN_ALL = 50_000_000
+MAX_CELLS = 200_000_000
 MAX_SERIES = 100_000
 MAX_STEPS = 100_000
 
@@ -20,7 +22,15 @@ def check_unpacked(size: int) -> None:
 
 def check_values(count: float) -> None:
     if count > MAX_VALUES:
-        raise InputError(f"There are more values than the limit of {MAX_VALUES:,}. Keep fewer series or years.")
+        raise InputError(
+            f"There are more values than the limit of {MAX_VALUES:,} in a text file or workbook. "
+            "Split it, save it as Parquet, or keep fewer series or years."
+        )
+
+
+def check_all_values(count: int) -> None:
+    if count > MAX_VALUES_IN_ALL:
+        raise InputError(f"There are more values than the limit of {MAX_VALUES_IN_ALL:,}. Keep fewer series or years.")
 
 
 def check_extent(rows: int, columns: int, most: int = MAX_CELLS) -> None:

@@ -12,7 +12,7 @@ from ....errors import InputError
 from ....text import listed
 from ...series import JOINER
 from ..findings import Findings
-from ..limits import check_series, check_values
+from ..limits import check_all_values, check_series
 from ..roles.names import Label
 from ..words import MONTHS
 from .table import Table, moment_keys
@@ -44,7 +44,7 @@ def join(tables: list[Table], names: Sequence[Sequence[str]], findings: Findings
     """`names` holds, for each table, ever more exact names by which to keep it apart."""
     if len(tables) == 1:
         return tables[0]
-    check_values(sum(len(table.values) for table in tables))
+    check_all_values(sum(len(table.values) for table in tables))
     joined, origin = _stacked(tables)
     earlier, later = _overlaps(joined, origin)
     differ = _differ(joined, earlier, later)

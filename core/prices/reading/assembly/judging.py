@@ -33,9 +33,9 @@ class Candidate:
     def score(self) -> float:
         """The weights make a clash on every date outweigh all else, and let headings decide only close cases."""
         table = self.table
-        inside, same_day = np.diff(table.series) == 0, np.diff(table.dates.view(np.int64)) == 0
-        clashes = np.count_nonzero(inside & same_day & (np.diff(table.values) != 0)) / len(table.values)
-        length = (len(table.values) - np.count_nonzero(inside & same_day)) / (1 + np.count_nonzero(~inside))
+        inside, repeated = np.diff(table.series) == 0, table.repeats()
+        clashes = np.count_nonzero(repeated & (np.diff(table.values) != 0)) / len(table.values)
+        length = (len(table.values) - np.count_nonzero(repeated)) / (1 + np.count_nonzero(~inside))
         sizes = np.abs(table.values[1:]) + np.abs(table.values[:-1]) + 1e-12
         steps = (2 * np.abs(np.diff(table.values)) / sizes)[inside]
         step = np.median(steps) if len(steps) else 0.25  # single prices show neither calm nor leaps
@@ -74,7 +74,7 @@ def read_table(grid: Grid, request: Request, findings: Findings) -> Table:
 
 def _check_sound(table: Table) -> None:
     """Several quotes on a date are usual. Where most are twice or half the one before, they are not of one thing."""
-    repeated = (np.diff(table.series) == 0) & (np.diff(table.dates.view(np.int64)) == 0)
+    repeated = table.repeats()
     if np.count_nonzero(repeated) < max(len(repeated) / 2, 10) or table.values.min() <= 0:
         return
     apart = repeated & (np.abs(np.diff(np.log(table.values))) > np.log(2))

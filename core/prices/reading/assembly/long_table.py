@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from ....arrays import Ints
 from ....errors import InputError
 from ....text import listed
 from ...calendars import detect_calendar
@@ -20,18 +21,21 @@ from .standard import STANDARD
 from .table import CEILINGS, Table, in_order, moment_keys
 
 _CALENDAR_SAMPLE = 200
+_PIECE = 2**20
 _DAY = 86_400 * 10**9
 
 
 def long_table(table: Table, drivers: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """The prices, the series table and the ceilings."""
+    """The prices, the series table and the ceilings. To spare memory, `table` is used up."""
     spelled = series_names(table.labels, table.verbatim)
     ids, names = pd.factorize(pd.Index(spelled, dtype="str"), sort=True)
-    table = replace(table, series=taken(ids.astype(np.int32), table.series))
+    if not np.array_equal(ids, np.arange(len(ids))):
+        table = replace(table, series=taken(ids.astype(np.int32), table.series))
     if not in_order(table):
         table = table.take(np.argsort(moment_keys(table.series, table.dates), kind="stable"))
-    nanoseconds = table.dates.view(np.int64) * _DAY
-    columns = {"unique_id": names.take(table.series), "ds": nanoseconds.view("datetime64[ns]"), "y": table.values}
+    days = table.dates.view(np.int64)
+    nanoseconds = np.multiply(days, _DAY, out=days if days.flags.writeable else None).view("datetime64[ns]")
+    columns = {"unique_id": _repeated(names, table.series), "ds": nanoseconds, "y": table.values}
     prices = pd.DataFrame(columns | table.drivers, copy=False)
     ceilings = prices[["unique_id", "ds"]].assign(ceiling=prices[CEILINGS]) if CEILINGS in prices else None
     for name in drivers:
@@ -41,6 +45,12 @@ def long_table(table: Table, drivers: Sequence[str]) -> tuple[pd.DataFrame, pd.D
     series = series_table(names[priced], described(table.labels, spelled))
     ceilings = no_ceilings() if ceilings is None else ceiling_changes(ceilings.dropna(subset="ceiling"))
     return prices[[*STANDARD, *drivers]], series, ceilings
+
+
+def _repeated(names: pd.Index, series: Ints) -> pd.Series:
+    """The names are most of a large table. Made in pieces, they need no room beyond their own."""
+    pieces = [pd.Series(names.take(series[start : start + _PIECE])) for start in range(0, len(series), _PIECE)]
+    return pd.concat(pieces, ignore_index=True)
 
 
 def _with_series_as_driver(prices: pd.DataFrame, name: str, names: list[str]) -> pd.DataFrame:

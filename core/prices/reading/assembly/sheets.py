@@ -16,6 +16,7 @@ from ..formats import open_sheets
 from ..formats.frames import frame_grid
 from ..formats.sheet import Sheet
 from ..formats.sources import Input
+from ..limits import check_values
 from ..tables.blocks import split_blocks
 from .extraction import Request
 from .joining import join
@@ -96,7 +97,10 @@ def _chosen(sheets: list[Sheet], wanted: str | None) -> list[Sheet]:
 
 def _read_sheet(sheet: Sheet, request: Request, findings: Findings) -> Table:
     content, request = sheet.load(), replace(request, hints=(sheet.name, *request.hints))
-    return (_read_grid if isinstance(content, Grid) else _read_frame)(content, request, findings)
+    if not isinstance(content, Grid):
+        return _read_frame(content, request, findings)
+    check_values(int(np.count_nonzero(content.kinds == Kind.NUMBER)))
+    return _read_grid(content, request, findings)
 
 
 def _read_frame(frame: pd.DataFrame, request: Request, findings: Findings) -> Table:

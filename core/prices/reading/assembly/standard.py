@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from ....arrays import Floats
+from ....arrays import Floats, Ints
 from ..findings import Findings, counted
-from ..limits import check_series, check_values
+from ..limits import check_all_values, check_series
 from ..roles.names import Label
+from ..vectors import group
 from .table import Table, finished
 
 STANDARD = ("unique_id", "ds", "y")
@@ -24,27 +25,36 @@ def is_standard(frame: pd.DataFrame, drivers: Sequence[str]) -> bool:
 
 
 def standard_table(frame: pd.DataFrame, drivers: Sequence[str], findings: Findings) -> Table:
-    check_values(len(frame))
+    check_all_values(len(frame))
     findings.notes.append("Layout: long, with the columns unique_id, ds and y")
-    series, names = pd.factorize(frame["unique_id"])
+    series, names = _numbered(frame["unique_id"])
     check_series(len(names))
-    times = frame["ds"].dt.tz_localize(None).to_numpy()
+    times = (frame["ds"].dt.tz_localize(None) if frame["ds"].dt.tz else frame["ds"]).to_numpy()
     dates, values = times.astype("datetime64[D]"), _floats(frame["y"])
     found = {name: _floats(frame[name]) for name in drivers if name in frame}
     table = Table([Label((str(name),)) for name in names], series, dates, values, found, verbatim=True)
-    at = np.flatnonzero(~np.isnan(values))
-    if len(at) < len(values):
-        findings.notes.append(f"Missing: {counted(len(values) - len(at), 'value')}")
-    seconds = (times - dates)[at] / np.timedelta64(1, "s")
-    return finished(
-        table.take(at),
-        seconds if seconds.any() else None,
-        False,
-        lambda n: f"row {at[n] + 1} holds {dates[at[n]]}",
-        findings,
-    )
+    priced = ~np.isnan(values)
+    if missing := len(priced) - np.count_nonzero(priced):
+        findings.notes.append(f"Missing: {counted(int(missing), 'value')}")
+    seconds = (times - dates)[priced] / np.timedelta64(1, "s") if (times != dates).any() else None
+
+    def cite(number: int) -> str:
+        row = np.flatnonzero(priced)[number]
+        return f"row {row + 1} holds {dates[row]}"
+
+    return finished(table.where(priced), seconds, False, cite, findings)
+
+
+def _numbered(names: pd.Series) -> tuple[Ints, pd.Index]:
+    """Parquet's names come numbered already, and are not hashed again."""
+    if isinstance(names.dtype, pd.CategoricalDtype):
+        series, first = group(names.cat.codes.to_numpy())
+        return series, pd.Index(names.iloc[first].astype(object))
+    series, distinct = pd.factorize(names)
+    return series.astype(np.int32), distinct
 
 
 def _floats(column: pd.Series) -> Floats:
-    values = column.to_numpy(np.float64, na_value=np.nan)
-    return np.where(np.isinf(values), np.nan, values)
+    values: Floats = column.to_numpy(np.float64, copy=True, na_value=np.nan)
+    values[np.isinf(values)] = np.nan
+    return values

@@ -7,6 +7,7 @@ import numpy as np
 
 from ....arrays import Bools, Dates, Floats, Ints
 from ....errors import InputError
+from ...series import JOINER
 from ..cells.values import false_zeros
 from ..dates.order import Cite
 from ..findings import Findings, NoTable, counted
@@ -52,6 +53,11 @@ class Table:
         series, dates, values = (taken(column, at) for column in (self.series, self.dates, self.values))
         return replace(self, series=series, dates=dates, values=values, drivers=drivers)
 
+    def repeats(self) -> Bools:
+        """For each price but the first, whether the one before it has its series and date."""
+        days = self.dates.view(np.int64)
+        return np.asarray((self.series[1:] == self.series[:-1]) & (days[1:] == days[:-1]))
+
     def where(self, kept: Bools) -> "Table":
         return self if kept.all() else self.take(np.flatnonzero(kept))
 
@@ -74,19 +80,17 @@ def finished(table: Table, seconds: Floats | None, natural_zeros: bool, cite: Ci
         raise NoTable("It holds no price with a date. Check that the download is complete.")
     check_series(len(table.labels))
     _check_years(table.dates, cite)
-    keys = moment_keys(table.series, table.dates)
-    if not is_sorted(_timed(keys, seconds)):
+    if seconds is not None or not in_order(table):
         table = _numbered_by_name(table)
         order = _order_in_panel(table)
         if order is None:
             order = np.argsort(_timed(moment_keys(table.series, table.dates), seconds), kind="stable")
         table, cite = table.take(order), _through(order, cite)
-        keys = moment_keys(table.series, table.dates)
     _check_spans(table, cite)
     if not natural_zeros and (zeros := _zeros(table)).any():
         findings.notes.append(f"Missing: {counted(int(zeros.sum()), 'zero')} among positive prices")
-        table, keys, cite = table.where(~zeros), keys[~zeros], _through(np.flatnonzero(~zeros), cite)
-    _note_repeats(table, keys, seconds is not None, cite, findings)
+        table, cite = table.where(~zeros), _through(np.flatnonzero(~zeros), cite)
+    _note_repeats(table, seconds is not None, cite, findings)
     return table
 
 
@@ -96,7 +100,7 @@ def _timed(keys: Ints, seconds: Floats | None) -> Ints:
 
 def _numbered_by_name(table: Table) -> Table:
     """The result is in order of names, so a table that must be sorted anyway is seldom sorted twice."""
-    order = sorted(range(len(table.labels)), key=lambda number: " ".join(table.labels[number].parts).casefold())
+    order = sorted(range(len(table.labels)), key=lambda number: JOINER.join(table.labels[number].parts))
     series = taken(np.argsort(order).astype(np.int32), table.series)
     return replace(table, labels=[table.labels[number] for number in order], series=series)
 
@@ -150,12 +154,12 @@ def _check_spans(table: Table, cite: Cite) -> None:
             raise InputError(f"A series spans more than the limit of {MAX_STEPS:,} steps: {cite(far)}. Check its year.")
 
 
-def _note_repeats(table: Table, keys: Ints, timed: bool, cite: Cite, findings: Findings) -> None:
-    repeated = keys[1:] == keys[:-1]
+def _note_repeats(table: Table, timed: bool, cite: Cite, findings: Findings) -> None:
+    repeated = table.repeats()
     unequal = repeated & (table.values[1:] != table.values[:-1])
     if repeated.any():
         findings.notes.append(f"Repeated dates: {repeated.sum():,}, of which {unequal.sum():,} with another price")
-    if unequal.sum() > len(keys) / 10 and not timed:
+    if unequal.sum() > len(table.values) / 10 and not timed:
         findings.warnings.append(
             f"Many dates have several prices in one series, as where {cite(int(np.argmax(unequal)) + 1)}. The last "
             "of each will count. If they are different series, say which columns name them with --key-columns."

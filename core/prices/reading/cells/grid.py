@@ -18,7 +18,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ....arrays import Bools, Floats, Ints
-from ..limits import check_extent, check_values
+from ..limits import check_extent
 from ..vectors import matches, taken
 from ..words import MISSING
 from .date_forms import GRAIN, Stamp, read_stamps
@@ -122,9 +122,7 @@ def build_grid(index: Ints, texts: pa.Array, stored: Floats, separator: str = ""
     stored_codes[np.isnan(stored)] = 0
     lookup = np.concatenate([[0], codes, stored_codes], dtype=np.int32)
     rows, columns = (np.arange(1, size + 1, dtype=np.int32) for size in index.shape)
-    grid = Grid(Cells(vocabulary, stored), taken(lookup, index + 1), rows, columns, separator).part()
-    check_values(int(np.count_nonzero(grid.kinds == Kind.NUMBER)))
-    return grid
+    return Grid(Cells(vocabulary, stored), taken(lookup, index + 1), rows, columns, separator).part()
 
 
 def grid_of_rows(rows: Sequence[Sequence[object]]) -> Grid:

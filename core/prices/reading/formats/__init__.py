@@ -28,6 +28,7 @@ _COMPRESSED: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _FOREIGN = {b"%PDF": "a PDF document", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"Rar!": "a RAR archive"}
+_PAGE = re.compile(rb"(?i)\s*<(!|\?xml|html|head|body|meta|table|div|style|h\d|p\b|br|center)")
 _TABLE = re.compile(rb"(?i)<table\b[^>]*>\s*<(tr|thead|tbody|caption|col)")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, UnicodeDecodeError)
 
@@ -67,9 +68,7 @@ def _text_sheets(text: bytes, encoding: str, findings: Findings) -> list[Sheet]:
     if re.match(rb'\s*(\{\s*["}]|\[\s*[\[{\]])', text):
         findings.notes.append(f"Format: JSON in {encoding}")
         return [Sheet("", partial(json_grid, text))]
-    if re.match(rb"(?i)\s*<(!|\?xml|html|head|body|meta|table|div|style|h\d|p\b|br|center)", text) or _TABLE.search(
-        text, 0, 2**14
-    ):
+    if _PAGE.match(text) or _TABLE.search(text, 0, 2**14):  # some reports put a line of text before their table
         findings.notes.append(f"Format: HTML in {encoding}")
         return page_sheets(text.decode())
     findings.notes.append(f"Format: text in {encoding}")

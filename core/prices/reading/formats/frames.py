@@ -11,7 +11,7 @@ from pandas.api import types
 from ....arrays import Floats, Ints
 from ....errors import InputError
 from ..cells.grid import TEXT, Grid, as_cell, build_grid
-from ..limits import check_extent, check_unpacked, check_values
+from ..limits import check_all_values, check_extent, check_unpacked
 
 
 def parquet_frame(content: bytes) -> pd.DataFrame:
@@ -19,18 +19,21 @@ def parquet_frame(content: bytes) -> pd.DataFrame:
         file = pq.ParquetFile(pa.BufferReader(content))
         about, fields = file.metadata, list(file.schema_arrow)
         numeric = sum(pa.types.is_floating(field.type) or pa.types.is_integer(field.type) for field in fields)
-        check_values(about.num_rows * max(numeric, 1))
+        check_all_values(about.num_rows * max(numeric, 1))
         check_extent(about.num_rows, about.num_columns)
         check_unpacked(sum(about.row_group(number).total_byte_size for number in range(about.num_row_groups)))
         texts = [field.name for field in fields if field.type in (pa.string(), TEXT)]
-        return pq.ParquetFile(pa.BufferReader(content), read_dictionary=texts).read().to_pandas(date_as_object=False)
+        table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=texts).read(use_threads=False)
+        frame = table.to_pandas(date_as_object=False, split_blocks=True, self_destruct=True, use_threads=False)
+        pa.default_memory_pool().release_unused()
+        return frame
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"The Parquet file is damaged or cut short ({error}). Download or save it again.") from None
 
 
 def frame_grid(frame: pd.DataFrame) -> Grid:
     """The labels of the columns become header rows, and an index that says something becomes the first columns."""
-    check_values(len(frame) * sum(map(types.is_numeric_dtype, frame.dtypes)))
+    check_all_values(len(frame) * sum(map(types.is_numeric_dtype, frame.dtypes)))
     check_extent(*frame.shape)
     tiers = frame.columns.nlevels
     columns = [(label if tiers > 1 else (label,), values) for label, values in frame.items()]
