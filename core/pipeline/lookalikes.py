@@ -9,6 +9,7 @@ from ..store.draft import Draft
 from ..store.notices import Notice, Notices
 from ..store.rows import Rows
 from ..text import listed
+from .renamed import former_names
 
 log = logging.getLogger(__name__)
 _SAME_LEVEL = 1.5  # the factor within which even chili's next price lies
@@ -22,6 +23,8 @@ def announce_new_series(draft: Draft, notices: Notices) -> None:
         return
     if draft.stored:
         log.info("New series: %s.", listed(sorted(new)))
+    for old, name in former_names(draft, new):
+        notices.add(Notice("renamed", old, draft[name].dates[0].item(), float(draft[name].y[0]), name))
     known = Spellings(draft.stored)
     for name in new:
         rows = draft[name]

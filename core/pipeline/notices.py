@@ -9,10 +9,10 @@ import pandas as pd
 
 from ..store.files import empty_table
 from ..store.history import read_journal
-from ..store.notices import Notice, Notices
+from ..store.notices import OF_NAMES, Notice, Notices
 from ..store.workspace import Workspace
 
-_KINDS = ("held", "released", "withdrawn", "blocked", "lookalike")
+_KINDS = ("held", "released", "withdrawn", "blocked", "lookalike", "renamed")
 _TYPES = {
     **{"kind": "str", "unique_id": "str", "ds": "datetime64[us]", "value": "float64", "message": "str"},
     **{"before": "float64", "other": "str", "command": "str"},
@@ -45,11 +45,12 @@ def _finding(notice: Notice) -> str:
         + ("removed that date's price" if alone else f"corrected that date to {before}")
         + ". To take it instead",
         "lookalike": f"a new series since {notice.ds}, whose name is like {notice.other!r}. If they are one",
+        "renamed": f"its prices now seem to be read under the name {notice.other!r}. To keep them as one series",
     }[notice.kind]
 
 
 def _remedy(workspace: Workspace, notice: Notice) -> str:
-    if notice.kind == "lookalike":
+    if notice.kind in OF_NAMES:
         return workspace.command("rename", notice.unique_id, notice.other)
     if notice.kind == "withdrawn" and not math.isnan(notice.before):
         return workspace.command("correct", notice.unique_id, notice.ds, notice.before)

@@ -11,7 +11,7 @@ from ..arrays import Bools, Dates
 from ..prices.calendars import Monthly, Weekly, detect_calendar
 from ..store.draft import Draft
 from ..store.history import History, corrections, renamed, standing
-from ..store.notices import Notice, Notices
+from ..store.notices import OF_NAMES, Notice, Notices
 from ..store.rows import Rows
 
 
@@ -48,7 +48,7 @@ class Screen:
         """A price that has entered answers whatever was open about its date."""
         for name, rows in series.items():
             for notice in self._notices.of(name):
-                if notice.kind != "lookalike" and np.datetime64(notice.ds) in rows.dates:
+                if notice.kind not in OF_NAMES and np.datetime64(notice.ds) in rows.dates:
                     self._notices.settle(notice)
 
     def waiting(self, columns: list[str]) -> Iterator[tuple[Notice, Rows]]:

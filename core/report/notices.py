@@ -10,7 +10,7 @@ from ..store.published import Published
 from .language import Language
 from .outlook import Row, records
 
-_URGENT = ("doubt", "ahead", "held", "blocked", "withdrawn", "lookalike", "slip", "unit", "leap")
+_URGENT = ("doubt", "ahead", "held", "blocked", "withdrawn", "lookalike", "renamed", "slip", "unit", "leap")
 """About single prices and names. They come first, in this order, and unfolded."""
 _QUIET = ("released", "source", "setting", "stale", "left_out")
 _SHOWN_ELSEWHERE = ("spike", "ceiling", "crossing")

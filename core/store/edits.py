@@ -14,6 +14,7 @@ from .cells import differences, inverse, no_cells, removal
 from .editor import MISDATED, Editor, price_rows
 from .files import date_span
 from .history import Change, History, cells_file, corrections, standing
+from .notices import OF_NAMES
 from .progress import Progress
 from .typed import level_near
 from .workspace import Workspace
@@ -68,7 +69,7 @@ def settle(workspace: Workspace, series: str, day: date | None) -> str | None:
     edit = Editor(workspace)
     if not (found := [notice for notice in edit.notices.of(series) if day in (None, notice.ds)]):
         return None
-    said = {"lookalike": "keep its own name", "held": "wait for {}"}
+    said = dict.fromkeys(OF_NAMES, "keep its own name") | {"held": "wait for {}"}
     kept = [said.get(notice.kind, "keep what it has on {}").format(notice.ds) for notice in found]
     what = f"let {series!r} {', and '.join(kept[:3])}" + (f", and {len(kept) - 3:,} more" if kept[3:] else "")
     return edit.keep(Change("keep", what, series, day.isoformat() if day else None), found)
@@ -111,7 +112,7 @@ def drop(workspace: Workspace, series: str) -> str:
     """Take a series out of the history. Sources do not bring it back; a file named on the command line does."""
     edit = Editor(workspace)
     rows = edit.rows_of(series)
-    twins = [notice for notice in edit.notices.all() if notice.kind == "lookalike" and notice.other == series]
+    twins = [notice for notice in edit.notices.all() if notice.kind in OF_NAMES and notice.other == series]
     change = Change("drop", f"dropped {series!r} ({len(rows):,} prices)", series)
     return edit.commit(change, removal(rows), [*edit.notices.of(series), *twins])
 

@@ -16,7 +16,9 @@ from .history import Change, renamed
 from .transaction import Transaction
 from .workspace import NOTICES, Workspace
 
-Kind = Literal["held", "released", "withdrawn", "blocked", "lookalike"]
+Kind = Literal["held", "released", "withdrawn", "blocked", "lookalike", "renamed"]
+OF_NAMES = ("lookalike", "renamed")
+"""These are about a series' name, not about one of its dates."""
 _TYPES = {
     **{"kind": "str", "unique_id": "str", "ds": "datetime64[us]", "value": "float64", "other": "str"},
     **{"before": "float64", "drivers": "str", "until": "datetime64[us]"},
@@ -32,7 +34,7 @@ class Notice:
     ds: date
     value: float
     other: str
-    """The source; for a look-alike, the nearest name."""
+    """The source; for a look-alike, the nearest name; for a renamed series, its new one."""
     before: float = math.nan
     """The price that a withdrawn one replaced, or that a correction keeps."""
     drivers: str = "{}"
@@ -105,7 +107,7 @@ class Notices:
     def _place(self, notice: Notice) -> None:
         self._rows.append(notice)
         if notice.change != _OPEN and (names := self._renamed(notice.change)):
-            other = names.get(notice.other, notice.other) if notice.kind == "lookalike" else notice.other
+            other = names.get(notice.other, notice.other) if notice.kind in OF_NAMES else notice.other
             notice = replace(notice, unique_id=names.get(notice.unique_id, notice.unique_id), other=other)
         if notice.settled == _OPEN:
             self._open.setdefault(notice.unique_id, {})[_day(notice)] = len(self._rows) - 1, notice
@@ -114,7 +116,7 @@ class Notices:
 
 
 def _day(notice: Notice) -> date | None:
-    return None if notice.kind == "lookalike" else notice.ds
+    return None if notice.kind in OF_NAMES else notice.ds
 
 
 def _gist(notice: Notice) -> tuple[str, str, date, float]:

@@ -248,6 +248,25 @@ def test_a_lookalikes_command_joins_it_and_undoing_its_import_ends_the_alert(off
     assert office.named() == []
 
 
+@pytest.mark.parametrize("overlap", [True, False])
+def test_a_series_now_read_under_fewer_parts_is_named_with_the_command_that_carries_it_over(office, overlap):
+    before = market(20, ["Chili | FY2024"])
+    office.drop(before.assign(y=before["y"] * 3), "before.csv")
+    now = market(21, ["Chili"]).pipe(lambda rows: rows.assign(y=rows["y"] * 3))
+    office.drop(now.tail(5 if overlap else 1))
+    assert office.alerts()[["kind", "unique_id", "other"]].to_numpy().tolist() == [
+        ["renamed", "Chili | FY2024", "Chili"]
+    ]
+    assert office.paste().query("unique_id.str.startswith('Chili')")["y"].tolist() == now["y"].tolist()
+    assert office.named() == []
+
+
+def test_a_new_place_of_a_stored_commodity_is_not_its_new_name(office):
+    rice = HISTORY.query("unique_id == 'Rice'")
+    office.drop(rice.assign(unique_id="Rice | Bali", y=rice["y"] + 100))
+    assert office.named() == []
+
+
 def one_day(written):
     return f"item,date,price\nRice,{written},15000\nEggs,{written},15100\n"
 

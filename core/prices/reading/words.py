@@ -47,7 +47,7 @@ INDEX = re.compile(r"\b(index|indeks|indice|cpi|ihk|inflation|inflasi|yoy|mtm|pe
 QUANTITY = re.compile(
     r"\b(arrivals?|sold|sales|supply|demand|production|produksi|produccion|yield|luas|cantidad|quantidade|quantite|"
     r"menge|miktar|volumen|traded|terjual|permintaan|ketersediaan|jumlah|total (?!price))\b|"
-    r"^(stocks?|weight|count)$|量|량"
+    r"\bstocks?$|^(weight|count)$|量|량"
 )
 MEASURE = re.compile(
     r"\b(temp|temperatur[ae]?|suhu|rain|rainfall|hujan|humidity|kelemba[bp]an|precipitation|wind|scores?|skor|trust|"
@@ -56,6 +56,11 @@ MEASURE = re.compile(
 )
 """Words of columns that are no prices, even beside the word price."""
 GOODS = re.compile(r"\b(commodit|komodit|produ[ckit](?!ion|si|ci)|items?\b|barang|crop|articulo)|品|作物|품목|товар")
+FOOD = re.compile(
+    r"\b(beras|gabah|jagung|kedelai|caba?[ie]|bawang|daging|ayam|telur|gula|minyak|tepung|garam|susu|ikan|tomat|kentang|"
+    r"rice|wheat|maize|corn|beans?|chill?i|onions?|garlic|meat|beef|chicken|eggs?|sugar|oil|flour|salt|milk|bread|"
+    r"(tom|pot)ato(es)?)\b"
+)
 CEILING = re.compile(r"\b(het|hap|ceiling|harga acuan|eceran tertinggi)\b")
 RUPIAH = re.compile(r"\b(rp|idr|rupiah)(\b|\d)")
 SCALED = re.compile(r"\b(ribu|ribuan|juta|miliar|000|thousands?|millions?|usd|dolar|persen|inflasi|indeks)\b")

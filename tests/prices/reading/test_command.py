@@ -83,10 +83,11 @@ def test_read_loads_neither_prefect_nor_numba(file):
     assert subprocess.run([sys.executable, "-c", script, "read", file], capture_output=True).returncode == 0
 
 
-def test_real_downloads_give_the_values_in_their_cells(shared):
-    for name, expected in json.loads((shared / "exports" / "expected.json").read_text()).items():
+@pytest.mark.parametrize("folder", ["exports", "typed"])
+def test_shared_files_give_the_values_in_their_cells(shared, folder):
+    for name, expected in json.loads((shared / folder / "expected.json").read_text()).items():
         with warnings.catch_warnings(action="ignore", category=StaplecastWarning):
-            prices = read_prices(shared / "exports" / name)
+            prices = read_prices(shared / folder / name)
         assert prices["unique_id"].nunique() == expected.get("series", prices["unique_id"].nunique()), name
         for fact in expected["facts"]:
             found = prices[

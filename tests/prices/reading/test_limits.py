@@ -10,7 +10,7 @@ from staplecast.core import InputError, read_prices
 from staplecast.core.prices.reading import limits
 from staplecast.core.prices.reading.formats import delimited
 
-from .tables import read, workbook
+from .tables import download, read, workbook
 
 DAYS = pd.date_range("2024-01-01", periods=40)
 WIDE = pd.DataFrame(np.full((40, 3), 7.5), DAYS, ["a", "b", "c"])
@@ -35,11 +35,21 @@ def test_the_size_also_counts_once_unpacked(monkeypatch):
 
 @pytest.mark.parametrize("form", [pd.DataFrame.to_csv, pd.DataFrame.to_parquet, pd.DataFrame.to_html])
 def test_values_are_read_up_to_their_limit_and_refused_beyond(monkeypatch, form):
-    monkeypatch.setattr(limits, "MAX_VALUES", 120)
+    monkeypatch.setattr(limits, "MAX_VALUES_IN_ALL" if form is pd.DataFrame.to_parquet else "MAX_VALUES", 120)
     monkeypatch.setattr(delimited, "MAX_VALUES", 120)
     assert len(read(form(WIDE))) == 3
     with pytest.raises(InputError, match="more values than the limit of 120"):
         read(form(WIDE.assign(d=7.5)))
+
+
+def test_parquet_and_several_files_may_hold_more_than_one_text_file(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_VALUES", 120)
+    assert len(read(WIDE.assign(d=7.5).to_parquet())) == 4
+    files = [download(WIDE.add_suffix(name).to_csv(), name) for name in "xy"]
+    assert len(read_prices(files)) == 240
+    monkeypatch.setattr(limits, "MAX_VALUES_IN_ALL", 239)
+    with pytest.raises(InputError, match="limit of 239"):
+        read_prices(files)
 
 
 def test_a_stray_far_cell_is_refused_before_the_sheet_is_laid_out():

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...series import SERIES_TYPES, names_a_rate
 from ..roles.names import Label
-from ..words import GOODS, PLACES, Role, plain_words, role_of
+from ..words import GOODS, PLACES, TOTAL, Role, plain_words, role_of
 
 _PLACE = re.compile(
     r"\b(market|mkt|mercado|marche|markt|mandi|pasar|cent(er|re)|city|ciudad|cidade|kota|kab|county|destino|premise|"
@@ -46,6 +46,9 @@ def _row(label: Label, name: str) -> tuple[str, str, str, str, bool]:
     goods, places, unknown = (
         [part for part in label.parts if kinds.get(part) == kind] for kind in (Role.ITEM, Role.MARKET, None)
     )
+    unknown = [part for part in unknown if not (TOTAL.fullmatch(part) or role_of(part) == Role.PRICE)]
+    if not goods and not unknown:  # the name may leave out what all series share
+        goods = [text for text, kind in kinds.items() if kind == Role.ITEM][-1:]
     commodity = " ".join(goods) if goods else unknown.pop(0) if unknown else label.parts[0]
     place = next((part for part in places + unknown if part != commodity and len(part) <= _LONGEST_PLACE), "")
     currencies, quantities, rates = zip(*starmap(_stated, label.facts), strict=True)

@@ -82,7 +82,7 @@ def descriptions(series: pd.DataFrame, ceilings: pd.DataFrame) -> list[str]:
     """What the three printed columns leave out."""
     said = []
     for heading, column in (("Commodities", "commodity"), ("Places", "place"), ("Units", "unit")):
-        if len(values := series.loc[series[column] != "", column].unique()):
+        if len(values := series.loc[(series[column] != "") & (series[column] != series["unique_id"]), column].unique()):
             said.append(f"{heading}: {listed(values, most=3)}")
     if series["rate"].any():
         said.append(f"Rates, whose changes are shown in points: {listed(series.loc[series['rate'], 'unique_id'])}")

@@ -20,7 +20,7 @@ def is_standard(frame: pd.DataFrame, drivers: Sequence[str]) -> bool:
     if not frame.columns.is_unique or frame.columns.nlevels > 1 or not set(STANDARD) <= set(frame.columns):
         return False
     numbers = [frame[name] for name in ("y", *drivers) if name in frame]
-    typed = types.is_datetime64_any_dtype(frame["ds"]) and all(map(types.is_numeric_dtype, numbers))
+    typed = isinstance(frame["ds"].array, pd.arrays.DatetimeArray) and all(map(types.is_numeric_dtype, numbers))
     return bool(typed and not frame["unique_id"].hasnans and not frame["ds"].hasnans)
 
 

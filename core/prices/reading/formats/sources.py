@@ -10,6 +10,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from ....errors import InputError
+from ...table import plain_frame
 from ..limits import MAX_BYTES, check_bytes
 
 _MOST_WORDS = 20  # in a path that was typed without quotes
@@ -59,8 +60,9 @@ def find_inputs(sources: Source | Sequence[Source]) -> list[Input]:
     _check_quoted([os.fspath(source) for source in listed if isinstance(source, str | os.PathLike)])
     found: dict[object, Input] = {}
     for number, source in enumerate(listed, 1):
-        if isinstance(source, pd.DataFrame | pd.Series):
-            found[number] = Input("data frame" + (f" {number}" if len(listed) > 1 else ""), pd.DataFrame(source))
+        if isinstance(source, pd.DataFrame | pd.Series) or hasattr(source, "__arrow_c_stream__"):
+            frame = pd.DataFrame(source) if isinstance(source, pd.Series) else plain_frame(source)
+            found[number] = Input("data frame" + (f" {number}" if len(listed) > 1 else ""), frame)
         elif isinstance(source, Download):
             found[number] = Input(source.name, source)
         elif isinstance(source, str | os.PathLike):

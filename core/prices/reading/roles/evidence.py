@@ -6,7 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
-from ..words import BOUND, INDEX, MEASURE, MIDDLE, PRICE_WORD, QUANTITY, TIMES, TOTAL, Role, plain_words
+from ..words import BOUND, FOOD, INDEX, MEASURE, MIDDLE, PRICE_WORD, QUANTITY, TIMES, TOTAL, Role, plain_words
 from .columns import NAMING, Column
 from .profile import Profile
 
@@ -14,6 +14,8 @@ SURE, LIKELY, PERHAPS, HARDLY, UNLIKELY, EXPLAINED, NEVER = 4.0, 2.0, 0.5, -0.5,
 """Log odds. PERHAPS and HARDLY are close calls, and an EXPLAINED column is read only if there is nothing else."""
 _FEW = 12
 """A table with more columns of numbers is a list of goods, some of which are bound to be erratic or fixed."""
+_CALM, _WILD = 0.1, 0.35
+"""Usual steps, as shares. Most prices stay under the first, and even vegetables by the month under the second."""
 _VARIANT = re.compile(
     r"\b(usd|dollars?|currency|common|real|(normal|standard)i[sz]ed|scaled|log|predicted|prediksi|next|besok)\b|usdprice"
 )
@@ -28,7 +30,7 @@ def price_odds(columns: Sequence[Column], profiles: Mapping[int, Profile], has_i
     if profiles and len(standing := [column for column in columns if odds[column] > 0]) <= _FEW:
         for column in standing:
             others = [profiles[other.at] for other in standing if other != column]
-            if odds[column] < SURE and others:
+            if odds[column] < SURE and others and not FOOD.search(plain_words(column.heading)):
                 odds[column] = _among(profiles[column.at], others, column, keyed)
     return odds | _beside_the_price(odds, profiles, keyed, has_items)
 
@@ -110,21 +112,28 @@ def _framing(columns: list[Column], profiles: Mapping[int, Profile]) -> set[Colu
 
 
 def _among(profile: Profile, others: list[Profile], column: Column, keyed: bool) -> float:
-    """A column that moves quite unlike the rest: erratically, around zero, or not at all."""
-    steps = [other.step for other in others if (other.moving and not other.forgetful) or 0 < other.step < 0.1]
-    if (profile.values < 0).mean() > 0.1 if len(profile.values) else False:
-        positive = any((other.values >= 0).all() and other.moving for other in others)
+    """A column that moves quite unlike the rest: around zero, erratically, or not at all."""
+    if np.mean(profile.values < 0) > 0.1:
+        positive = any(other.moving and other.values.min() >= 0 for other in others)
         return HARDLY if positive and not INDEX.search(plain_words(column.heading)) else LIKELY
-    if steps and profile.step > max(0.1, 4 * min(steps)) and (profile.forgetful or profile.step > 0.45):
-        return HARDLY if profile.step > 0.35 and profile.forgetful else PERHAPS
-    if steps and profile.forgetful and 200 * profile.level < min(other.level for other in others):
-        return PERHAPS
+    calmest = min((o.step for o in others if o.moving and (o.step < _CALM or not o.forgetful)), default=np.inf)
+    if profile.step > max(_CALM, 4 * calmest) and (profile.forgetful or profile.step > _WILD):
+        return HARDLY if profile.forgetful and profile.step > _WILD else PERHAPS
+    if profile.moving and (profile.forgetful or profile.whole) and profile.values.max() <= 10:  # as a score is
+        return PERHAPS if min(other.level for other in others) > 50 * profile.level else LIKELY
     points = len(profile.steps) / (profile.series.max() + 1)
     if profile.moving or points < (3 if keyed else 12) or max(other.moving for other in others) < 0.5:
         return LIKELY
-    if (profile.values % 50 == 0).all():  # a fixed price is a round one
-        return PERHAPS if keyed else LIKELY
-    return (EXPLAINED if profile.whole and points >= 12 else HARDLY) if keyed else PERHAPS
+    if (profile.values % (250 if keyed else 50) == 0).all():  # a fixed price is a round one
+        return LIKELY
+    if not keyed or any(_near(profile, other, 3) for other in others):
+        return PERHAPS
+    return EXPLAINED if profile.whole and points >= 12 else HARDLY
+
+
+def _near(profile: Profile, other: Profile, factor: float) -> bool:
+    """Of about the other's size, and not in whole numbers where that has decimals."""
+    return other.level / factor <= profile.level <= other.level * factor and (other.whole or not profile.whole)
 
 
 def _beside_the_price(
@@ -140,20 +149,19 @@ def _beside_the_price(
     found = {}
     for column in (column for column in odds if leaders and odds[column] > UNLIKELY and column not in leaders):
         words = plain_words(column.heading)
-        profile, levels = profiles.get(column.at), [profiles[c.at].level for c in leaders if c.at in profiles]
+        profile = profiles.get(column.at)
         if closes or not profile or _VARIANT.search(words) or BOUND.search(words):
             found[column] = EXPLAINED
         elif keyed or not _says_price(column):
-            calm = (
-                odds[column] >= LIKELY
-                and profile.moving > 0
-                and profile.step < 0.2
-                and np.mean(profile.values > 0) > 0.5
-            )
-            near = any(level / 20 <= profile.level <= level * 20 for level in levels)
-            near &= not profile.whole or any(profiles[leader.at].whole for leader in leaders)
+            likely = odds[column] >= LIKELY
+            calm = likely and profile.moving > 0 and profile.step < 2 * _CALM and np.mean(profile.values > 0) > 0.5
+            near = any(_near(profile, profiles[leader.at], 20) for leader in leaders)
             if plain or has_items:
-                found[column] = HARDLY if calm and (_says_price(column) or (near and not has_items)) else UNLIKELY
-            elif not (near and odds[column] >= LIKELY and profile.step < 0.35):
+                found[column] = (
+                    HARDLY
+                    if calm and (_says_price(column) or (not has_items and (near or FOOD.search(words))))
+                    else UNLIKELY
+                )
+            elif not (FOOD.search(words) or (near and likely and profile.step < _WILD)):
                 found[column] = HARDLY if calm or near else UNLIKELY
     return found
