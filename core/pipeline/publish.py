@@ -9,6 +9,8 @@ from importlib.metadata import version
 from itertools import chain
 from pathlib import Path
 
+import pandas as pd
+
 from ..brief import write_brief
 from ..report import write_reports
 from ..store.files import read_pieces, read_table, row_count, save_table, series_in, write_batches
@@ -39,19 +41,15 @@ def publish(run: Run, forecasts: Path) -> Path:
     summary, quality, doubts = (read_table(run_file(folder, name)) for name in ("summary", "quality", "doubts"))
     record, alerts = _record(run, folder), find_alerts(run, summary, quality, doubts)
     briefing, alerts = work_out(run, folder, summary, quality, alerts)
-    standing = record == Record.load(workspace) and all(map(workspace.has, (*REPORTS, *BRIEFS)))
-    series, series_file = (
-        with_units(load_series(workspace, summary["unique_id"]), run.settings.units),
-        table_file("series"),
-    )
-    standing = standing and workspace.has(series_file) and series.equals(workspace.table(series_file))
-    if standing and briefing.stored_in(workspace) and alerts.equals(workspace.table(table_file("alerts"))):
+    series = with_units(load_series(workspace, summary["unique_id"]), run.settings.units)
+    tables = {table_file("alerts"): alerts, table_file("series"): series}
+    if _stands(workspace, record, tables) and briefing.stored_in(workspace):
         log.info("Nothing has changed since the last publication.")
     else:
         with workspace.transaction() as transaction:
             transaction.put_json(RECORD, asdict(record))
-            transaction.put_table(table_file("alerts"), alerts)
-            transaction.put_table(series_file, series)
+            for name, table in tables.items():
+                transaction.put_table(name, table)
             issue(transaction, read_table(forecasts), summary, record.change)
             _gather(run, folder, transaction)
             briefing.put(transaction)
@@ -61,6 +59,12 @@ def publish(run: Run, forecasts: Path) -> Path:
     target = save_table(run_file(folder, "publish"), alerts)
     _prune(folder, run.settings.refresh.keep_runs)
     return target
+
+
+def _stands(workspace: Workspace, record: Record, tables: dict[str, pd.DataFrame]) -> bool:
+    """Whether the last publication was made from the same inputs, has these same tables, and lacks no file."""
+    whole = record == Record.load(workspace) and all(map(workspace.has, (*REPORTS, *BRIEFS, *tables)))
+    return whole and all(table.equals(workspace.table(name)) for name, table in tables.items())
 
 
 def _record(run: Run, folder: Path) -> Record:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from staplecast.core.store import edits, track_record
+from staplecast.core.store import edits, files, track_record
 from staplecast.core.store.files import write_table
 from staplecast.core.store.history import read_journal
 from staplecast.core.store.issued import issue
@@ -59,6 +59,14 @@ def test_forecasts_from_a_price_that_was_corrected_leave_the_record_and_are_coun
     assert len(workspace.table("issued/2025-01.parquet")) == 6
     edits.undo(workspace)
     assert record(workspace)["set_aside"].sum() == 0
+
+
+def test_small_batches_give_the_same_record(tmp_path, monkeypatch):
+    for module in (files, track_record):
+        monkeypatch.setattr(module, "BATCH_ROWS", 5)
+    workspace = issue_daily(tmp_path, PRICES)
+    for _ in ("worked out", "from the stored sums"):
+        np.testing.assert_allclose(record(workspace)["mae"], [errors(range(28, 34), step) for step in (1, 2)])
 
 
 def test_a_routine_revision_sets_nothing_aside(tmp_path):
