@@ -72,7 +72,9 @@ class MemoryTables(Tables):
         if name not in self._rows:
             self._rows[name] = table.groupby("unique_id", sort=False).indices
         rows = np.concatenate([np.arange(0), *(self._rows[name][each] for each in series if each in self._rows[name])])
-        return table if len(rows) == len(table) else table.take(rows)
+        if len(rows) == len(table):
+            return table
+        return table[rows[0] : rows[-1] + 1] if len(rows) and (np.diff(rows) == 1).all() else table.take(rows)
 
     def put_panel(self, shard: int, panel: Panel) -> None:
         self._panels[shard] = panel

@@ -89,7 +89,9 @@ def _logged(fit: Fit, searcher: Searcher) -> Iterator[tuple[object, ...]]:
 
 
 def trial_table(rows: list[tuple[object, ...]]) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=list(TRIAL_COLUMNS)).astype(TRIAL_COLUMNS)
+    columns = zip(*rows, strict=True) if rows else [()] * len(TRIAL_COLUMNS)
+    typed = zip(TRIAL_COLUMNS.items(), columns, strict=True)
+    return pd.DataFrame({name: pd.Series(list(values), dtype=kind) for (name, kind), values in typed})
 
 
 class Plan(NamedTuple):
@@ -144,9 +146,10 @@ def plan_tuning(
 
 
 def plan_pooled(
-    code: str, specs: list[ModelSpec], stored: list[Fit], first_origins: list[int], series: int, last: int
+    panel: Panel, specs: list[ModelSpec], stored: list[Fit], first_origins: list[int], series: int
 ) -> list[Fit]:
-    """The pooled models have no search. They start afresh when most of the calendar's series do."""
+    """The pooled models of the panel's calendar have no search. They start afresh when most of its `series` do."""
+    code, last = panel.calendar.code, panel.first_step + len(panel) - 1
     if stored and 2 * len(first_origins) <= series and all(fit.since <= last for fit in stored):
         return stored
     since = min(first_origins, default=last)

@@ -1,13 +1,14 @@
 """The first half of the evaluate stage: every model's forecasts, from the origins that the stored ledger lacks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 
 from ...backtest.ledger import Ledger
-from ...backtest.pooled import Refit, examples_for, refits_due, refitted
+from ...backtest.pooled import PooledReplay, Refit, examples_for, refits_due, refitted
+from ...backtest.replay import SeriesReplay
 from ...backtest.revisions import NEVER, first_changes
 from ...backtest.shard import ShardReplay
 from ...compute.jobs import Waves
@@ -26,7 +27,8 @@ def backtest(tables: Tables, shards: list[Shard], settings: ForecastSettings, ea
     digests, before = (_on(calendar, table) for table in (tables.read("digests"), earlier("digests", None)))
     changed = first_changes(digests, before)
     pooled = _pooled_fits(tables, shards, digests, min(changed.values(), default=NEVER), settings)
-    for wave in (waves := Waves("Backtest", shards, settings.n_jobs)):
+
+    def plan(wave: Sequence[Shard]) -> tuple[list[ShardReplay], list[PooledReplay | SeriesReplay]]:
         fits = fits_by_series(tables.read("searched", [name for shard in wave for name in shard.names]), calendar)
         replays = [
             ShardReplay(
@@ -41,9 +43,12 @@ def backtest(tables: Tables, shards: list[Shard], settings: ForecastSettings, ea
             )
             for shard in wave
         ]
-        outcomes = waves.run([job for replay in replays for job in replay.jobs])
+        return replays, [job for replay in replays for job in replay.jobs]
+
+    for replays, outcomes in Waves("Backtest", shards, settings.n_jobs).run(plan):
+        in_turn = iter(outcomes)
         while replays:
-            yield replays.pop(0).ledger(outcomes)
+            yield replays.pop(0).ledger(in_turn)
 
 
 def _on(calendar: Calendar, digests: pd.DataFrame | None) -> pd.DataFrame | None:
@@ -64,12 +69,13 @@ def _pooled_fits(
 
     parts: list[list[Examples]] = [[] for _ in due]
     if any(refit.rate for refit in due):
-        sampling = Waves("Sampling", shards, settings.n_jobs)
+        sampling = Waves("Sampling", shards, settings.n_jobs, each=8)
         for shares in sampling.map(partial(examples_for, due), lambda shard: tables.panel(shard.number)):
             for gathered, share in zip(parts, shares, strict=True):
                 gathered += [share] if share else []
     jobs = [replace(refit, parts=gathered) for refit, gathered in zip(due, parts, strict=True)]
-    for refit, outcome in zip(due, Waves("Pooled models", [due], settings.n_jobs).run(jobs), strict=True):
+    ((_, outcomes),) = Waves("Pooled models", [jobs], settings.n_jobs).run(lambda _: (None, jobs))
+    for refit, outcome in zip(due, outcomes, strict=True):
         fits[refit.name].append(refitted(fits[refit.name][-1], refit.until, *outcome))
     renewed = {
         name: [fit.fitted_until for fit in each[1:] if fit.fitted_until >= changed] for name, each in fits.items()

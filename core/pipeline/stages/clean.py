@@ -51,7 +51,7 @@ def normalize(
     if len(batches) > 1:
         surveyed = survey(Waves("Finding calendars", batches, n_jobs=1).map(lambda rows: rows, load), confirmed, series)
         work = partial(clean_batch, survey=surveyed, max_behind=settings.max_behind)
-        cleaned = Waves("Cleaning", batches, settings.n_jobs, each=1).map(work, load)
+        cleaned = Waves("Cleaning", batches, settings.n_jobs).map(work, load)
     else:
         cleaned = iter([clean_prices(load(names), settings.max_behind, confirmed, series)])
     with tables.writing() as write:

@@ -1,6 +1,8 @@
 """The optimize stage."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -12,8 +14,8 @@ from ...prices.calendars import Calendar
 from ...settings.forecast import ForecastSettings
 from ...tuning.drift import drifted
 from ...tuning.fits import POOL, Fit, fits_by_series, fits_to_frame
-from ...tuning.searches import UNSEARCHED, TuningJob, plan_pooled, plan_tuning, trial_table
-from ..shards import by_calendar, shards_of
+from ...tuning.searches import UNSEARCHED, Plan, TuningJob, plan_pooled, plan_tuning, trial_table
+from ..shards import Shard, by_calendar, shards_of
 from ..tables import Earlier, Tables
 
 Retune = Callable[[Panel, dict[str, list[Fit]]], Collection[str]]
@@ -25,33 +27,34 @@ def optimize(tables: Tables, settings: ForecastSettings, earlier: Earlier, retun
 
     With no `retune` nothing is searched, and a new series gets only the models that need no search.
     """
-    specs = model_specs(settings)
     with tables.writing() as write:
         write("trials", trial_table([]))
         write("searched", fits_to_frame([]))
         for shards in by_calendar([shard for shard in shards_of(tables.read("shards")) if not shard.short]):
-            calendar, first_origins = Calendar.parse(shards[0].calendar), list[int]()
-            for wave in (waves := Waves("Search", shards, settings.n_jobs)):
-                stored = fits_by_series(earlier("models", [name for shard in wave for name in shard.names]), calendar)
-                fits, jobs, trials = list[Fit](), list[TuningJob](), []
-                for shard in wave:
-                    panel = tables.panel(shard.number, features=False)
-                    schedule, due = Schedule.of(panel), retune(panel, stored) if retune else ()
-                    plan = plan_tuning(panel, specs, stored, schedule.first_origin, due, search=retune is not None)
-                    fits += plan.standing
-                    first_origins += plan.first_origins
-                    jobs += plan.jobs(tables.panel(shard.number), settings.seed) if plan.due else ()
-                for tuned, logged in waves.run(jobs):
-                    fits += tuned
-                    trials += logged
-                write("searched", fits_to_frame(fits))
-                write("trials", trial_table(trials))
-            pooled = fits_by_series(earlier("models", [POOL]), calendar)[POOL]
-            count = sum(len(shard.names) for shard in shards)
-            write(
-                "searched",
-                fits_to_frame(plan_pooled(calendar.code, specs, pooled, first_origins, count, schedule.last)),
-            )
+            first_origins = []
+            waves = Waves("Search", shards, settings.n_jobs)
+            for plans, outcomes in waves.run(partial(_planned, tables, settings, earlier, retune)):
+                fits = [plan.standing for plan in plans] + [tuned for tuned, _ in outcomes]
+                write("searched", fits_to_frame(chain(*fits)))
+                write("trials", trial_table([trial for _, trials in outcomes for trial in trials]))
+                first_origins += [origin for plan in plans for origin in plan.first_origins]
+            panel, count = tables.panel(shards[0].number, features=False), sum(len(shard.names) for shard in shards)
+            stored = fits_by_series(earlier("models", [POOL]), panel.calendar)[POOL]
+            write("searched", fits_to_frame(plan_pooled(panel, model_specs(settings), stored, first_origins, count)))
+
+
+def _planned(
+    tables: Tables, settings: ForecastSettings, earlier: Earlier, retune: Retune | None, shards: Sequence[Shard]
+) -> tuple[list[Plan], list[TuningJob]]:
+    rows = earlier("models", [name for shard in shards for name in shard.names])
+    stored, specs = fits_by_series(rows, Calendar.parse(shards[0].calendar)), model_specs(settings)
+    plans, jobs = [], list[TuningJob]()
+    for shard in shards:
+        panel = tables.panel(shard.number, features=False)
+        due = retune(panel, stored) if retune else ()
+        plans.append(plan_tuning(panel, specs, stored, Schedule.of(panel).first_origin, due, search=bool(retune)))
+        jobs += plans[-1].jobs(tables.panel(shard.number), settings.seed) if plans[-1].due else ()
+    return plans, jobs
 
 
 def due_for_search(panel: Panel, fits: dict[str, list[Fit]], max_age_days: int) -> dict[str, str]:

@@ -25,7 +25,7 @@ def lag_window(tables: Tables, settings: ForecastSettings, earlier: Earlier) -> 
         names = [name for shard in shards for name in shard.names]
         return shards, tables.read("clean", names), {name: commodities[name] for name in names}
 
-    groups = Waves("Lag window", by_group(shards_of(division)), settings.n_jobs, each=1)
+    groups = Waves("Lag window", by_group(shards_of(division)), settings.n_jobs)
     with tables.writing() as write:
         write("digests", NO_DIGESTS)
         for shards, panel, digests in groups.map(partial(_built, settings), load):
