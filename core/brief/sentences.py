@@ -72,7 +72,8 @@ class Writer:
         return [Line(capitalized(line)) for line in lines or [self.say("still" if self.facts.period else "no_past")]]
 
     def ceilings_heading(self) -> str:
-        return self.say("ceilings", above=self.facts.above, total=self.words.number(self.facts.with_ceiling))
+        above, total = (self.words.number(count) for count in (self.facts.above, self.facts.with_ceiling))
+        return self.say("ceilings" if self.facts.above else "ceilings_none", above=above, total=total)
 
     def ceilings(self) -> list[Line]:
         lines = []

@@ -16,7 +16,8 @@ from ..store.briefing import typed
 
 _PATHS = 400  # a chance then strays by at most 2.5 points
 _MOST_TRIALS = 12  # for each series, spread over its backtest: closer origins would mostly count one crossing again
-_RECENT_MOVES = 20
+_RECENT_MOVES = 20  # enough for a median, and few enough to follow a change in how prices are rounded
+_RECENT_HORIZONS = 120  # about four months of days: markets turn sticky, and loose again
 _PRIOR_CROSSINGS = 0.05  # in one imagined past origin, so that a base rate is never zero
 
 
@@ -51,14 +52,13 @@ class Crossing:
         past, ceilings = self.prices[self.dates <= day], self.ceiling(self.track.ds[origin])
         if not len(past) or past[-1] > self.ceiling(np.array([day]))[0] or np.isnan(ceilings).all():
             return math.nan
-        # Paths move by any amount, and quoted prices by steps. A price that sits on its ceiling has not crossed it
-        # until a path has gone half of such a step.
+        if (past[-1] > ceilings).any():  # a lower ceiling is about to begin, and standing still will pass it
+            return self._share_above(sampler, origin, ceilings)
+        # Paths always move, and by any amount. Quoted prices stand still for weeks, and then move by a step.
         moves = np.abs(np.diff(past))
         step = np.median(moves[moves > 0][-_RECENT_MOVES:]) if moves.any() else 0
-        limits = np.where(past[-1] <= ceilings, np.maximum(ceilings, past[-1] + step / 2), ceilings)
-        if not (sampler.highest(self.track, origin) > limits).any():
-            return 0.0
-        return float((sampler.paths(self.track, origin) > limits[:, None]).any(axis=0).mean())
+        passing = self._share_above(sampler, origin, np.maximum(ceilings, past[-1] + step / 2))
+        return passing * _chance_of_a_move(moves, len(ceilings))
 
     def trials(self, sampler: Sampler, most: int = _MOST_TRIALS) -> Iterator[Trial]:
         horizon, ceilings = self.track.ds.shape[1], self.ceiling(self._ds)
@@ -72,6 +72,18 @@ class Crossing:
                 known = max(steps[origin] - horizon + 1, 0)
                 base_rate = (crossings[known] + _PRIOR_CROSSINGS) / (chances[known] + 1)
                 yield Trial(chance, base_rate, crossed[steps[origin]])
+
+    def _share_above(self, sampler: Sampler, origin: int, limits: Floats) -> float:
+        if not (sampler.highest(self.track, origin) > limits).any():
+            return 0.0
+        return float((sampler.paths(self.track, origin) > limits[:, None]).any(axis=0).mean())
+
+
+def _chance_of_a_move(moves: Floats, horizon: int) -> float:
+    """The share of recent horizons in which the price changed at all, counting one more in which it did."""
+    count = np.append(0, np.cumsum(moves > 0))
+    moved = (count[horizon:] > count[:-horizon])[-_RECENT_HORIZONS:]
+    return float((moved.sum() + 1) / (len(moved) + 1))
 
 
 def crossings(lines: pd.DataFrame, read: Read) -> Iterator[Crossing]:

@@ -98,6 +98,12 @@ def test_a_sticky_price_on_its_ceiling_is_not_about_to_cross_it():
     assert row.chance < 0.05
 
 
+def test_a_price_that_seldom_moves_seldom_crosses_however_wide_its_intervals():
+    prices = walks(200, 1) * 0 + np.where(np.arange(200) // 50 % 2, 15_700, 15_690)[:, None]
+    (chance,) = standing(prices, {"price": 15_700})["chance"]
+    assert 0.05 < chance < 2 * 8 / 50  # it moves in 8 of 50 horizons
+
+
 def test_a_ceiling_counts_only_on_its_own_dates():
     prices = walks(60, 1)
     low = {"price": prices.iloc[-1, 0] / 2}
