@@ -25,6 +25,7 @@ from prefect.client.schemas.sorting import FlowRunSort
 from prefect.exceptions import TerminationSignal
 from prefect.runner import Runner
 from prefect.schedules import Cron
+from prefect.settings import temporary_settings
 from prefect.states import Scheduled
 from prefect.types.entrypoint import EntrypointType
 
@@ -51,15 +52,16 @@ class Schedule:
     def register(self) -> None:
         """Tell the server the schedule, also after it has changed. With no source, runs start only on demand."""
         settings = load_settings(self._config, self._overrides)
-        self._deployment = self._runner.add_flow(  # type: ignore[assignment]
-            daily_refresh,
-            name=f"serve-{digest(str(settings.workspace))[:8]}",
-            description=f"Refreshes {settings.workspace}",
-            schedules=_crons(settings),
-            parameters={"config": self._config and str(self._config), "overrides": self._overrides},
-            concurrency_limit=None,  # lifts an earlier version's limit, whose one slot a killed run would keep
-            entrypoint_type=EntrypointType.MODULE_PATH,
-        )
+        with temporary_settings({"deployments.clear_schedules_on_empty": True}):
+            self._deployment = self._runner.add_flow(  # type: ignore[assignment]
+                daily_refresh,
+                name=f"serve-{digest(str(settings.workspace))[:8]}",
+                description=f"Refreshes {settings.workspace}",
+                schedules=_crons(settings),
+                parameters={"config": self._config and str(self._config), "overrides": self._overrides},
+                concurrency_limit=None,  # lifts an earlier version's limit, whose one slot a killed run would keep
+                entrypoint_type=EntrypointType.MODULE_PATH,
+            )
 
     def serve(self) -> None:
         """Start runs as they fall due, until Ctrl-C or SIGTERM."""
@@ -107,7 +109,8 @@ class Schedule:
             log.info("A run was cut short when the schedule last stopped. It starts again now.")
             with get_client(sync_client=True) as client:
                 for run in abandoned:
-                    client.set_flow_run_state(run.id, Scheduled(message="It was cut short."), force=True)
+                    again = Scheduled(scheduled_time=run.expected_start_time, message="It was cut short.")
+                    client.set_flow_run_state(run.id, again, force=True)
 
     def _poll(self) -> None:
         with failure_notified(self._config, self._overrides):

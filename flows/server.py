@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 from urllib.parse import urlsplit
 
 import httpx
@@ -49,8 +49,12 @@ def any_server() -> Iterator[None]:
         _check_configured()
         yield
         return
-    login = {PREFECT_SERVER_API_AUTH_STRING: _TEMPORARY_LOGIN, PREFECT_API_AUTH_STRING: _TEMPORARY_LOGIN}
-    with temporary_settings({PREFECT_SERVER_EPHEMERAL_ENABLED: True, **login}), _stopping_at_once():
+    temporary: dict[Any, object] = {
+        PREFECT_SERVER_EPHEMERAL_ENABLED: True,
+        PREFECT_SERVER_API_AUTH_STRING: _TEMPORARY_LOGIN,
+        PREFECT_API_AUTH_STRING: _TEMPORARY_LOGIN,
+    }
+    with temporary_settings(temporary), _stopping_at_once():
         _start_temporary()
         yield
 
@@ -72,7 +76,8 @@ def lasting_server(port: int, auth: str | None = None) -> Iterator[None]:
     server = _start_lasting(port, auth)
     try:
         _wait_for(server, f"{url}/api/health")
-        with temporary_settings({PREFECT_API_URL: f"{url}/api"} | ({PREFECT_API_AUTH_STRING: auth} if auth else {})):
+        login = auth or PREFECT_API_AUTH_STRING.value()
+        with temporary_settings({PREFECT_API_URL: f"{url}/api", PREFECT_API_AUTH_STRING: login}):
             yield
     finally:
         server.terminate()

@@ -85,6 +85,6 @@ def _eid(known: holidays.HolidayBase, named: list[tuple[date, str]], which: str,
     title = f"Eid al-{which.title()}"
     days = [day for day, name in named if name in (title, f"{title} (estimated)")]
     if not days and any(title in name for _, name in named):
-        dates_in = getattr(known._islamic_calendar, f"eid_al_{which}_dates")  # type: ignore[attr-defined]
+        dates_in = getattr(known._islamic_calendar, f"eid_al_{which}_dates")
         days = [day for year in years for day, _ in dates_in(year) if day and day.year == year]
     return _first_days(days)

@@ -3,6 +3,7 @@ import shutil
 import signal
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from subprocess import PIPE
 
 import httpx
 import pandas as pd
@@ -46,7 +47,7 @@ with lasting_server(int(sys.argv[1]), auth="name:password"), schedule.in_backgro
     while not ((last := schedule.last_run()) and last.state.is_crashed()):
         time.sleep(0.5)
     assert last.id == started
-    time.sleep(3)  # for the hook
+    sys.stdin.read()
 """
 
 
@@ -57,7 +58,11 @@ class Api:
         self.http = httpx.Client(base_url=self.url, timeout=60, headers={"Connection": "close"}, trust_env=False)
 
     def post(self, path, body=None):
-        return self.http.post(path, json=body or {}).raise_for_status().json()
+        def answer():
+            reply = self.http.post(path, json=body or {})
+            return reply.status_code != 503 and reply  # its SQLite database is busy
+
+        return eventually(answer).raise_for_status().json()
 
     def is_up(self):
         with suppress(httpx.HTTPError):
@@ -73,7 +78,7 @@ class Api:
     def limit_as_the_first_release_did(self):
         """Which left the one slot with a run that was killed."""
         (daily,) = [each for each in self.post("deployments/filter") if each["schedules"]]
-        self.http.patch(f"deployments/{daily['id']}", json={"concurrency_limit": 1})
+        eventually(lambda: self.http.patch(f"deployments/{daily['id']}", json={"concurrency_limit": 1}).is_success)
         slot = {"names": [f"deployment:{daily['id']}"], "slots": 1}
         self.post("v2/concurrency_limits/increment", slot)
         with pytest.raises(httpx.HTTPStatusError, match="423"):
@@ -182,14 +187,14 @@ def test_after_a_kill_during_a_run_serve_fires_again_and_late_runs_end_quietly(t
     with in_background(tmp_path / "killed.log", *command, **options) as killed:
         eventually(lambda: pihps.requests, killed)
         assert_other_sites_are_refused(api)
-        eventually(lambda: any("Waiting" in "".join(api.logs(run)) for run in api.runs("RUNNING")), killed)
+        eventually(lambda: "Waiting for it to end" in (tmp_path / "killed.log").read_text(), killed)
         cut_short = {run["id"] for run in api.runs("RUNNING")}
         api.limit_as_the_first_release_did()
 
     pihps.trouble = lambda *_: None
     with in_background(log, *command, **options) as serve:
         assert_a_scheduled_run_publishes(api, tmp_path, serve)
-        eventually(lambda: any("nothing to do" in "".join(api.logs(run)) for run in api.runs("COMPLETED")), serve)
+        eventually(lambda: "nothing to do" in log.read_text(), serve)
         eventually(lambda: cut_short < {run["id"] for run in api.runs("COMPLETED")}, serve)
         serve.terminate()
         assert serve.wait(120) == 0
@@ -200,12 +205,14 @@ def test_after_a_kill_during_a_run_serve_fires_again_and_late_runs_end_quietly(t
 def test_a_run_on_demand_needs_the_login_and_its_death_is_notified(tmp_path, env, pihps, chat):
     api, settings = Api(), tmp_path / "staplecast.toml"
     settings.write_text(settings.read_text().replace("* * * * * */20", "0 0 29 2 *"))
-    with in_background(tmp_path / "app.log", "-c", ON_DEMAND, api.port, cwd=tmp_path, env=env) as app:
+    with in_background(tmp_path / "app.log", "-c", ON_DEMAND, api.port, cwd=tmp_path, env=env, stdin=PIPE) as app:
         eventually(lambda: pihps.requests, app)
         with pytest.raises(httpx.HTTPStatusError, match="401"):
             api.post("flows/filter")
         (run,) = [child for child in app.children() if "--multiprocessing-fork" in child.cmdline()]
         run.kill()
+        eventually(lambda: chat.requests, app)
+        app.stdin.close()
         assert app.wait(120) == 0
     ((_, message),) = chat.requests
     assert "A run was stopped before its end" in message["text"]
