@@ -1,0 +1,1 @@
+"""Trains the weights again: `python -m staplecast.core.models.pretrained.training --help`."""
