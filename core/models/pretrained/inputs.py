@@ -34,7 +34,7 @@ class Inputs:
 
 def inputs_at(z: Floats, observed: Bools, per_year: float, rows: Ints, columns: Ints, starts: Ints) -> Inputs:
     """`z` and `observed` are steps x series. Each origin is a row and a column, and sees nothing before its start."""
-    past = _Past(z, rows, columns, starts)
+    past = _Past(np.ascontiguousarray(z), rows, columns, starts)
     steps = past.changes(1)
     sizes = past.means(np.abs(steps), _STATE_SPANS)
     unit = sizes[1:].mean(axis=0) + _SMALLEST_UNIT

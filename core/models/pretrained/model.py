@@ -14,9 +14,6 @@ from .weights import shipped
 class Pretrained(PooledModel):
     """It has nothing to fit, and a series' forecast rests on that series alone."""
 
-    def fit(self, past: Panel, seed: int) -> Params:
-        return {}
-
     def forecast(self, panel: Panel, params: Params, origins: Ints) -> dict[str, Floats]:
         steps, per_year = np.arange(1, panel.horizon + 1), panel.calendar.per_year
         begun = origins[:, None] >= panel.starts
@@ -35,6 +32,6 @@ def _holiday_moves(panel: Panel, origins: Ints, steps: Ints) -> Floats:
     never = np.full_like(panel.ahead["days_idul_fitri"], np.inf)
     # Every series has the same days, from its own start on.
     days = {name: panel.ahead.get(f"days_{name}", never)[:, panel.starts.argmin()] for name in holidays.KNOT_DAYS}
-    kinds = holidays.kinds_of(panel.names)
+    kinds = holidays.kinds_of(panel.commodities)
     curves = (holidays.knot_shares(days) @ shipped().holiday_curves.T)[:, kinds] * (kinds >= 0)
     return np.asarray((curves[origins[:, None] + steps] - curves[origins, None]).transpose(0, 2, 1))
