@@ -68,6 +68,8 @@ def recalled(panel: Panel, fits: list[Fit], models: list[str], stored: pd.DataFr
         kinds, names = pd.factorize(stored["model"])
         values = stored[_step_columns(panel.horizon)].to_numpy()
         for kind, model in enumerate(names):
+            if model.partition("/")[0] not in models:
+                continue
             rows = np.flatnonzero(kept & (kinds == kind))
             changes.setdefault(model, np.full(shape, np.nan, dtype=np.float32))[at[rows], columns[rows]] = values[rows]
     return Ledger(panel, origins - panel.first_step, changes, fits)

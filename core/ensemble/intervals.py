@@ -1,7 +1,7 @@
 """Prediction intervals that follow volatility, may be skewed, and correct their own coverage.
 
-A first guess at each side's width blends the boosted quantiles with the series' recent errors. For each level it
-is then multiplied by the factor that would have given the right coverage on the outcomes known so far.
+A first guess at each side's width blends the pretrained and boosted quantiles with the series' recent errors. For each
+level it is then multiplied by the factor that would have given the right coverage on the outcomes known so far.
 """
 
 import math
@@ -19,9 +19,12 @@ from .past_errors import PastErrors, Sums
 _LAPLACE_80 = -math.log(0.2)  # the half-width that holds 80% of Laplace errors, in mean absolute errors
 _RECENT = 2 / 9  # of the window, the half-life of past errors: two months of days. Misses are rarer, and get twice that
 _BOOSTED_SHARE = 0.6
+_PRETRAINED_SHARES = ((0.25, 1.5, 4.0), (0.85, 0.55, 0.45))  # years of a series' own prices, and the share at each
 _SCALE_SHARE = 0.3  # of today's volatility, where there are no boosted quantiles to bring it in
 _FACTORS = np.geomspace(0.25, 8, 11)
 _PRIOR_OUTCOMES = 30  # the first guess counts as this many outcomes, so a few misses do not swing the width
+# Series miss together, so many of them over a few weeks are still little evidence against pretrained quantiles.
+_PRETRAINED_OUTCOMES = 30  # more for each series of the calendar, times their share of its first guess
 _OWN_SHARE = 0.3  # of the miss rate; the rest is the calendar's
 
 
@@ -41,24 +44,39 @@ def first_guess(ledger: Ledger, centre: Floats) -> Widths:
     usual = (past.total(sizes) + scale) / (past.total(~np.isnan(sizes)) + 1)
     sides = [_LAPLACE_80 * np.sqrt(steps) * usual] * 2
     if "boosted/low" in ledger.changes:
-        middle = 0.7 * ledger.changes["boosted"] + 0.3 * centre  # its quantiles lie around its own median
-        boosted = (middle - ledger.changes["boosted/low"], ledger.changes["boosted/high"] - middle)
-        sides = [
-            np.where(np.isnan(theirs), ours, _BOOSTED_SHARE * np.maximum(theirs, 0) + (1 - _BOOSTED_SHARE) * ours)
-            for ours, theirs in zip(sides, boosted, strict=True)
-        ]
+        sides = _with_quantiles(sides, ledger, "boosted", centre, _BOOSTED_SHARE)
     else:
         sides = [(1 - _SCALE_SHARE) * side + _SCALE_SHARE * _LAPLACE_80 * np.sqrt(steps) * scale for side in sides]
+    if "pretrained/low" in ledger.changes:
+        sides = _with_quantiles(sides, ledger, "pretrained", centre, _pretrained_share(ledger))
     stretch = np.sqrt(1 + panel.behind[ledger.origins][..., None] / steps)
     if not panel.too_short:
         stretch = stretch * panel.has_moved[ledger.origins][..., None]
     return Widths(sides[0] * stretch, sides[1] * stretch)
 
 
+def _with_quantiles(
+    sides: list[Floats], ledger: Ledger, model: str, centre: Floats, share: float | Floats
+) -> list[Floats]:
+    middle = 0.7 * ledger.changes[model] + 0.3 * centre  # its quantiles lie around its own median
+    widths = (middle - ledger.changes[f"{model}/low"], ledger.changes[f"{model}/high"] - middle)
+    return [
+        np.where(np.isnan(theirs), ours, share * np.maximum(theirs, 0) + (1 - share) * ours)
+        for ours, theirs in zip(sides, widths, strict=True)
+    ]
+
+
+def _pretrained_share(ledger: Ledger) -> Floats:
+    """Zero where it gave no quantiles."""
+    shares = np.interp(ledger.panel.years_known(ledger.origins), *_PRETRAINED_SHARES)[..., None]
+    return np.asarray(shares * ~np.isnan(ledger.changes.get("pretrained/low", np.nan)))
+
+
 def miss_sums(ledger: Ledger, centre: Floats, widths: Widths) -> Sums:
     past, (needed, importance) = _outcomes(ledger, centre, widths)
     misses = {f"missed at {factor}": past.pooled((needed > factor) * importance) for factor in _FACTORS}
-    return misses | {"outcomes": past.pooled(importance)}
+    trusted = _PRETRAINED_OUTCOMES * _pretrained_share(ledger) * np.sqrt(or_zero(widths.below + widths.above))
+    return misses | {"outcomes": past.pooled(importance), "trusted": trusted.sum(axis=1, keepdims=True)}
 
 
 def bounds(
@@ -67,11 +85,12 @@ def bounds(
     """The lower and upper change in `z` for each of the ascending levels, given the calendar's `miss_sums`."""
     past, (needed, importance) = _outcomes(ledger, centre, widths)
     prior = _PRIOR_OUTCOMES * np.sqrt(or_zero(widths.below + widths.above)) + 1e-12
-    own_count, all_count = past.total(importance) + prior, totals["outcomes"][-len(centre) :] + prior
+    all_prior = prior + totals["trusted"][-len(centre) :]
+    own_count, all_count = past.total(importance) + prior, totals["outcomes"][-len(centre) :] + all_prior
     rates = np.empty((len(_FACTORS), *centre.shape))
     for rate, factor in zip(rates, _FACTORS, strict=True):
         expected = 0.2**factor  # of Laplace errors, of which the first guess holds 80%
-        shared = (totals[f"missed at {factor}"][-len(centre) :] + prior * expected) / all_count
+        shared = (totals[f"missed at {factor}"][-len(centre) :] + all_prior * expected) / all_count
         own = (past.total((needed > factor) * importance) + prior * shared) / own_count
         rate[:] = _OWN_SHARE * own + (1 - _OWN_SHARE) * shared
     found = {}

@@ -20,6 +20,9 @@ from .past_errors import PastErrors, Sums
 # and seasonal, which suits the classical ones.
 _SHORT_STEP_PRIORS = {"linear": 3.0, "drivers": 3.0, "pooled_linear": 1.0, "boosted": 1.0, "network": 1.0}
 _LONG_STEP_PRIORS = {"theta": 2.0, "smoothing": 1.0, "arima": 1.0, "boosted": 1.0, "linear": 0.5, "drivers": 0.5}
+# What other markets teach counts for less as a series' own past grows, down to this prior for short and long steps.
+_PRETRAINED_PRIORS = (2.4, 0.6)
+_PRETRAINED_AT_A_YEAR = 3.5  # more; it gives the pretrained model five sixths of the weight at three months
 _OTHER_PRIOR = 0.03  # such a model matters only once it has been about a third better than naive
 _EAGERNESS = 10.0  # a gain of 7% of naive's error about doubles a weight
 _OWN_SHARE = 0.25  # of a gain; one series' record is noisy, so the rest is the calendar's
@@ -27,7 +30,7 @@ _DRIVERS_MUST_SAVE = 0.02
 
 _SHARES = np.array([0.0, 0.25, 0.5, 0.75, 1.0])
 _SHARE_EAGERNESS = 100.0  # shares differ by far less than models do
-_SHARE_PRIOR = 7.0  # the whole blend is kept until it has been 7% worse than naive
+_SHARE_PRIOR = 12.0  # the whole blend is kept until it has been 12% worse than naive
 _STUCK = 0.5  # the share of recent stretches with no change at which the forecast has faded to naive
 
 
@@ -56,8 +59,7 @@ def model_sums(ledger: Ledger) -> Sums:
 
 def mix(ledger: Ledger, totals: Sums) -> Blend:
     """The weighted mean of the models, faded where the price seldom moves."""
-    priors = _SHORT_STEP_PRIORS if ledger.panel.calendar.per_year > 12 else _LONG_STEP_PRIORS
-    past, today = _for_models(ledger), {}
+    priors, past, today = _priors(ledger), _for_models(ledger), {}
     mixed, total = ledger.changes["naive"].astype(float), np.full(ledger.truth.shape, 1e-300)
     for model in ledger.models:
         made, kind = ledger.changes[model], model.partition(":")[0]
@@ -69,6 +71,13 @@ def mix(ledger: Ledger, totals: Sums) -> Blend:
         today[model] = weight[-1].copy()
     blend = Blend(mixed / total, {model: weight / total[-1] for model, weight in today.items()})
     return _toward_naive(blend, _chance_of_moving(ledger))
+
+
+def _priors(ledger: Ledger) -> dict[str, float | Floats]:
+    long_steps = ledger.panel.calendar.per_year <= 12
+    early = _PRETRAINED_AT_A_YEAR / ledger.panel.years_known(ledger.origins)[..., None] ** 1.5
+    local = _LONG_STEP_PRIORS if long_steps else _SHORT_STEP_PRIORS
+    return {**local, "pretrained": _PRETRAINED_PRIORS[long_steps] + early}
 
 
 def share_sums(ledger: Ledger, mixed: Blend) -> Sums:

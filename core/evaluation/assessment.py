@@ -9,6 +9,7 @@ from ..arrays import Floats, Ints, known_mean, ratio
 from ..ensemble import spikes
 from ..ensemble.forecast import Ensemble
 from ..features.panel import FEWEST_PRICES
+from ..models.pretrained import shipped
 from ..results import Results
 from ..tuning.drift import drifted
 from ..tuning.fits import POOL
@@ -118,8 +119,11 @@ class Assessment:
     def _leaderboard(self) -> pd.DataFrame:
         count, models = len(self.panel.names), self.ledger.models
         scores = {} if self.asked else {ENSEMBLE: self.scores}
-        notes = [""] * count * len(scores) + [
-            self._failure(column, model) for model in models for column in range(count)
+        seen = self._seen_in_training()
+        notes = seen * len(scores) + [
+            self._failure(column, model) or seen[column] * (model == "pretrained")
+            for model in models
+            for column in range(count)
         ]
         scores |= {
             m: self.scorer.scores(self.panel.in_prices(self.ledger.origins, self.ledger.changes[m])) for m in models
@@ -128,6 +132,16 @@ class Assessment:
         board |= {name: np.concatenate([each[name] for each in scores.values()]) for name in self.scores}
         table = pd.DataFrame(board | {"note": notes})
         return table.take(np.lexsort((-table["skill"].to_numpy(), np.arange(len(table)) % count)))
+
+    def _seen_in_training(self) -> list[str]:
+        """For each series, a caution if the pretrained model is scored on dates that its training covered."""
+        if "pretrained" not in self.ledger.changes:
+            return [""] * len(self.panel.names)
+        until = shipped().until
+        scored = ~np.isnan(self.scorer.truth + self.ledger.changes["pretrained"]).all(axis=-1)
+        early = scored[self.panel.dates(self.ledger.origins) < until].any(axis=0)
+        caution = f"the pretrained model learnt from prices up to {until}, so it may have seen some of this backtest"
+        return [caution if seen else "" for seen in early]
 
     def _backtest(self) -> pd.DataFrame:
         columns, origins, steps = np.nonzero(~np.isnan(self.scorer.truth.transpose(1, 0, 2)))

@@ -62,6 +62,11 @@ class Panel:
     def has_moved(self) -> Bools:
         return np.asarray(np.logical_or.accumulate(np.abs(self.z) > 0, axis=0))
 
+    def years_known(self, rows: Ints) -> Floats:
+        """How many years' worth of prices each series had at these rows. Never zero."""
+        counts = np.cumsum(~np.isnan(self.prices), axis=0)[rows]
+        return np.asarray(np.maximum(counts, 1) / self.calendar.per_year)
+
     @property
     def too_short(self) -> bool:
         return bool((~np.isnan(self.prices[:, 0])).sum() < FEWEST_PRICES)

@@ -15,6 +15,7 @@ from .lstm import Lstm
 from .naive import Naive, SeasonalNaive
 from .network import Network
 from .pooled_linear import PooledLinear
+from .pretrained import Pretrained
 from .smoothing import Smoothing
 from .svr import Svr
 from .theta import Theta
@@ -34,6 +35,7 @@ MODELS: dict[str, type[Model] | type[PooledModel]] = {
     "pooled_linear": PooledLinear,
     "boosted": Boosted,
     "network": Network,
+    "pretrained": Pretrained,
 }
 _NOT_QUICK = ("box_jenkins", "lstm", "arima_lstm", "svr")
 EFFORTS = {"quick": 0.3, "normal": 1.0, "thorough": 4.0}

@@ -150,10 +150,10 @@ def plan_pooled(
 ) -> list[Fit]:
     """The pooled models of the panel's calendar have no search. They start afresh when most of its `series` do."""
     code, last = panel.calendar.code, panel.first_step + len(panel) - 1
-    if stored and 2 * len(first_origins) <= series and all(fit.since <= last for fit in stored):
-        return stored
-    since = min(first_origins, default=last)
-    return [Fit(POOL, code, spec.name, "", "", last, since, since, since) for spec in specs if spec.pooled]
+    stand = 2 * len(first_origins) <= series and all(fit.since <= last for fit in stored)
+    kept = {fit.model: fit for fit in stored if stand}
+    since = min([fit.since for fit in kept.values()] or first_origins, default=last)
+    return [kept.get(s.name) or Fit(POOL, code, s.name, "", "", last, since, since, since) for s in specs if s.pooled]
 
 
 def _inherited(plan: Fit, old: Fit | None, last: int) -> Fit:

@@ -45,5 +45,6 @@ def workers(settings: ForecastSettings) -> Iterator[None]:
 def tuning_key(settings: ForecastSettings) -> str:
     """Stored models hold only for settings with the same key."""
     decisive = settings.model_dump_json(include={"horizon", "effort", "country", "holidays", "drivers", "seed"})
-    names = [spec.name for spec in model_specs(settings)], [file.name for file in settings.driver_files]
+    tuned = [spec.name for spec in model_specs(settings) if spec.name != "pretrained"]  # it can join at any time
+    names = tuned, [file.name for file in settings.driver_files]
     return hashlib.sha256(repr((MODELS_VERSION, decisive, names)).encode()).hexdigest()[:16]

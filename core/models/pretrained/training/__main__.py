@@ -22,7 +22,7 @@ from .holiday_curves import fit_curves
 from .synthetic import CALENDARS, inflated, synthetic_market
 
 log = logging.getLogger(__name__)
-_SYNTHETIC_SHARE = 0.08  # as many wholly synthetic examples, for each real one
+_SYNTHETIC_SHARE = 0.14  # as many wholly synthetic examples, for each real one
 _SYNTHETIC_SERIES = 1500
 _INFLATED_SHARES = {True: 0.06, False: 0.2}  # by whether the prices are daily: inflation shows more over months
 

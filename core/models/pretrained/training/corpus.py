@@ -10,9 +10,9 @@ import pandas as pd
 
 from ....arrays import Bools, Floats, Ints
 from ....prices.calendars import Calendar, detect_calendar
-from ....prices.outliers import flag_slips
 
 _FEWEST_PRICES = 24
+_SLIP = 2.9  # times the prices around it. The rule is training's own, so that the weights do not change with cleaning
 _MOST_PLACES = 40
 _MEANS = 400  # series of means made from one table, at most
 
@@ -43,8 +43,9 @@ def markets_of(table: pd.DataFrame) -> Iterator[Market]:
     for name, rows in table[table["y"] > 0].groupby("unique_id"):
         dates, first = np.unique(rows["ds"].to_numpy().astype("datetime64[D]"), return_index=True)
         if len(dates) >= _FEWEST_PRICES and (calendar := detect_calendar(dates)):
-            prices, rhythm = rows["y"].to_numpy()[first], 0 if calendar.daily else calendar.per_year
-            groups[rhythm][name] = pd.Series(prices, dates)[~flag_slips(prices)[0]]
+            prices, rhythm = pd.Series(rows["y"].to_numpy()[first], dates), 0 if calendar.daily else calendar.per_year
+            usual = prices.rolling(5, center=True, min_periods=1).median()
+            groups[rhythm][name] = prices[(prices / usual).between(1 / _SLIP, _SLIP)]
             calendars[rhythm][calendar] += 1
     for rhythm, series in groups.items():
         yield _on_calendar(series, calendars[rhythm].most_common(1)[0][0])
