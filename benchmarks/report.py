@@ -61,6 +61,7 @@ def writing(root: Path, folder: Path) -> dict[str, float]:
 def browsing(browser: Browser, file: Path, name: str) -> dict[str, float]:
     """Seconds from opening the file, in a new tab."""
     page, times = browser.new_page(), {}
+    page.set_default_timeout(300_000)
     session = page.context.new_cdp_session(page)
     session.send("Performance.enable", {"timeDomain": "threadTicks"})
 
@@ -87,6 +88,11 @@ def in_new_process(work, *arguments):
         return process.submit(work, *arguments).result()
 
 
+def show_best(tries: list[dict[str, float]]) -> None:
+    for what, figure in pd.DataFrame(tries).min().items():
+        print(f"{what}: {figure:.2f}", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("workspace", type=Path)
@@ -100,15 +106,13 @@ def main() -> None:
         in_new_process(repeat, arguments.workspace, root, arguments.series)
         prices, replayed = (row_count(root / table_file(name)) for name in ("clean", "backtest"))
         print(f"{arguments.series:,} series, {prices:,} prices, {replayed:,} past forecasts")
-        written = [in_new_process(writing, root, folder) for _ in range(arguments.tries)]
+        show_best([in_new_process(writing, root, folder) for _ in range(arguments.tries)])
         for path in sorted(path for path in folder.iterdir() if path.suffix != ".parquet"):
             print(f"{path.name}: {sum(file.stat().st_size for file in [path, *path.glob('*')]) / 1e6:.1f} MB")
         name = read_table(root / table_file("summary")).sort_values("change")["unique_id"].iloc[0]  # far down the list
         with sync_playwright() as driver:
             browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
-            browsed = [browsing(browser, folder / PAGE, name) for _ in range(arguments.tries)]
-    for what, figure in pd.DataFrame(written).join(pd.DataFrame(browsed)).min().items():
-        print(f"{what}: {figure:.2f}")
+            show_best([browsing(browser, folder / PAGE, name) for _ in range(arguments.tries)])
 
 
 if __name__ == "__main__":

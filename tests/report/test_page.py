@@ -111,7 +111,7 @@ def test_every_series_opens_under_its_own_name_and_no_name_becomes_markup(visit,
 
 def test_the_specialist_sees_each_panel_for_a_pool_a_series_and_an_untested_series(visit, workspace, publication):
     page = visit(workspace.root)
-    page.click(".masthead a")
+    page.click(".masthead [href='#evidence']")
     expect(page.locator("#evidence .js-plotly-plot")).to_have_count(3)
     assert page.text_content("#scope option:checked") == "All daily series (11)"
     page.select_option("#scope", label=RISING)

@@ -8,7 +8,7 @@ from staplecast.core.report.language import language
 from staplecast.core.report.outlook import outlook_of, records
 from staplecast.core.report.sections import sections
 
-from .conftest import RISING, briefing_tables
+from .conftest import RISING, briefing_tables, doubt
 
 ID = language("id")
 
@@ -24,7 +24,7 @@ def run_ups():
 @pytest.fixture
 def briefed(altered, publication, monkeypatch):
     monkeypatch.setattr(type(publication), "run_ups", run_ups())
-    return altered(**briefing_tables(), series=publication.series.assign(unit="kg"))
+    return altered(**briefing_tables(), alerts=doubt(kind="crossing"), series=publication.series.assign(unit="kg"))
 
 
 def texts(section):
@@ -33,13 +33,13 @@ def texts(section):
 
 def test_baskets_ceilings_and_earlier_feasts_each_get_a_table_that_claims_no_more_than_was_shown(briefed):
     baskets, ceilings, feast = sections(briefed, outlook_of(briefed), ID)
-    assert baskets.gist == "IPH minggu ke-1 Juni 2025: +0,45%"
-    assert texts(baskets)[0][1:] == ["+0,45%", "Realisasi", "Cabé +0,5000; Rice −0,0500", "Cabé 0,0312"]
+    assert baskets.gist == "IPH minggu ke-1 Juni 2025: +0,45% (bukan angka resmi)"
+    assert texts(baskets)[0][1:] == ["+0,45%", "Realisasi", "Cabé +0,5000", "Cabé 0,0312"]
     assert texts(baskets)[1][1:3] == ["+0,60% 80%: +0,40% s.d. +0,90%", "Prakiraan"]
     assert "bukan angka resmi" in baskets.about[0]
     assert baskets.about[1].endswith("belum terbukti lebih akurat.")
 
-    assert ceilings.gist == "1 dari 2 harga berada di atas HET/HAP"
+    assert ceilings.gist == "1 dari 2 harga berada di atas HET/HAP; 1 harga berpeluang melampauinya"
     assert texts(ceilings) == [
         ["Cabé Kediri", "+20,0%", "Intervensi", "Rp72.000/kg", "Rp60.000/kg", "–"],
         ["Rice Kediri", "−5,0%", "Waspada", "Rp15.200/kg", "Rp16.000/kg", "30% 12\xa0Jun 2025"],

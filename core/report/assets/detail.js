@@ -65,7 +65,7 @@ function fanChart(series, past, forecasts, ceilings, price) {
 /** The ceiling in force on each of the days, as one line of steps. */
 function ceilingLine(ceilings, days, price) {
   const values = days.map((day) => ceilings.find(({ start, end }) => start <= day && day <= end)?.ceiling ?? null);
-  const trace = line(say("chart.ceiling"), days.map(iso), values, price, { color: RED, width: 1.5, shape: "hv" });
+  const trace = line(say("chart.ceiling"), days.map(iso), values, price, { color: RED, dash: "dot", shape: "hv" });
   return values.some((value) => value != null) ? [{ ...trace, connectgaps: false }] : [];
 }
 

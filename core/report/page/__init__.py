@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...store.files import digest
 from ...store.published import Published
+from ...store.workspace import BRIEFS
 from .. import sentences
 from ..charts import feasts_between
 from ..heat_map import has_heat_map
@@ -70,6 +71,7 @@ def write_page(path: Path, folder: Path, published: Published, outlook: pd.DataF
         listing=listing,
         rows=listing.rows(trends, 0, _FIRST_ROWS if parts.beside else len(outlook)),
         parts=parts,
+        brief=next(name for name in BRIEFS if name.endswith(".html")),
         headline=sentences.headline(outlook, words),
         lead=sentences.lead(outlook, words),
         rule=sentences.ranking_rule(published.settings.spike_threshold, words),

@@ -16,5 +16,5 @@ def sections(published: Published, outlook: pd.DataFrame, words: Language) -> li
     if (baskets := published.optional("baskets")) is not None and len(baskets):
         found.append(baskets_section(baskets, published.table("basket_scores"), words))
     if len(ceilings := ceilings_of(published, outlook)):
-        found.append(ceilings_section(ceilings, words))
+        found.append(ceilings_section(ceilings, published.alerts, words))
     return found + [run_ups_section(own, words) for _, own in with_series(published.run_ups, outlook).groupby("coming")]

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from ..language import UNKNOWN, Language
+from ..language import UNKNOWN, Language, capitalized
 from ..outlook import Row, records
 from ..sentences import VERDICTS
 from .table import MOST_ROWS, Cell, Section, headings, way
@@ -43,15 +43,15 @@ def baskets_section(baskets: pd.DataFrame, scores: pd.DataFrame, words: Language
 def _basket_cells(row: Row, goods: list[Row], words: Language) -> list[Cell]:
     index, low, high = (words.percent(row[name] / 100, 2, signed=True) for name in ("change", "lo_80", "hi_80"))
     spread = words.say("baskets.range", low=low, high=high) if math.isfinite(row["lo_80"]) else ""
-    moved = [good for good in goods if round(abs(good["contribution"]), 4) > 0]
     # As in the published table, the goods named are those that pushed the way that the index went.
-    largest = sorted(moved, key=lambda good: good["contribution"], reverse=row["change"] >= 0)[:_CONTRIBUTIONS]
+    pushed = [good for good in goods if round(good["contribution"], 4) * row["change"] > 0]
+    largest = sorted(pushed, key=lambda good: -abs(good["contribution"]))[:_CONTRIBUTIONS]
     named = "; ".join(f"{good['commodity']} {words.number(good['contribution'], 4, signed=True)}" for good in largest)
     wildest = max((good for good in goods if good["fluctuation"] > 0), key=lambda g: g["fluctuation"], default=None)
     volatile = (wildest["commodity"], words.number(wildest["fluctuation"], 4)) if wildest else (UNKNOWN, "")
     cost = words.price(row["cost"]) if math.isfinite(row["cost"]) else ""
     return [
-        Cell(_week(row, words), " · ".join(filter(None, (row["basket"], row["place"])))),
+        Cell(capitalized(_week(row, words)), " · ".join(filter(None, (row["basket"], row["place"])))),
         Cell(index, spread, way(row["change"])),
         Cell(words.say(f"baskets.{row['status']}"), cost and words.say("baskets.cost", cost=cost), "text"),
         Cell(named or UNKNOWN, style="text long"),

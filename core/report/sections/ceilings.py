@@ -19,7 +19,7 @@ def ceilings_of(published: Published, outlook: pd.DataFrame) -> pd.DataFrame:
     return with_series(ceilings, outlook).sort_values("gap", ascending=False, kind="stable")
 
 
-def ceilings_section(ceilings: pd.DataFrame, words: Language) -> Section:
+def ceilings_section(ceilings: pd.DataFrame, alerts: pd.DataFrame, words: Language) -> Section:
     def cells(row: Row) -> list[Cell]:
         chance = Cell(words.chance(row["chance"]), words.date(row["ds"], short=True))
         return [
@@ -32,10 +32,12 @@ def ceilings_section(ceilings: pd.DataFrame, words: Language) -> Section:
         ]
 
     above, total = int((ceilings["gap"] > 0).sum()), words.number(len(ceilings))
+    gist = words.say("ceilings.gist" if above else "ceilings.gist_none", above, total=total)
+    crossing = int((alerts["kind"] == "crossing").sum())
     return Section(
         "ceilings",
         words.say("ceilings.title"),
-        words.say("ceilings.gist" if above else "ceilings.gist_none", above, total=total),
+        words.say("ceilings.gist_crossing", crossing, gist=gist) if crossing else gist,
         [words.say("ceilings.about"), crossing_record(ceilings, words)],
         headings(words, "unique_id", "gap", "grade", "last_y", "ceiling", "chance"),
         [cells(row) for row in records(ceilings.head(MOST_ROWS))],

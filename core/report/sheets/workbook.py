@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ...prices.moves import PERIODS, RUN_UP
@@ -54,9 +55,9 @@ def _about(published: Published, outlook: pd.DataFrame, words: Language) -> list
 
 def _summary(book: Book, name: Column, published: Published, outlook: pd.DataFrame) -> Iterator[str]:
     words, prices = book.words, price_columns(outlook)
-    notes = sentences.quality_notes(published, words)
+    notes, marks = sentences.quality_notes(published, words), words.words["list"]
     summary = rounded(outlook, ["last_y", *prices, "month_mean"], outlook).assign(
-        watched=[words.say("list.watch") if watched else "" for watched in outlook["watched"]],
+        watched=np.select([outlook["doubted"], outlook["watched"]], [marks["doubted"], marks["watch"]], ""),
         month_change=outlook["month_change"].mask(outlook["rate"], outlook["month_mean"] - outlook["month_before"]),
         verdict=[words.say(f"verdicts.{sentences.VERDICTS[verdict]}") for verdict in outlook["verdict"]],
         notes=[" ".join(notes[series]) for series in outlook["unique_id"]],
