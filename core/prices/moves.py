@@ -59,10 +59,10 @@ class Feast(NamedTuple):
 def near_feasts(dates: Mapping[Holiday, Dates], today: date) -> list[Feast]:
     """The feasts that are near and have been held before, the start of Ramadan among them."""
     now = np.datetime64(today, "D")
-    every = {RAMADAN: dates["idul_fitri"] - RUN_UP, **dates}
+    every: list[tuple[str, Dates]] = [(RAMADAN, dates["idul_fitri"] - RUN_UP), *dates.items()]
     near = {
         name: Feast(name, day, days[days <= now][-_YEARS:])
-        for name, days in every.items()
+        for name, days in every
         for day in days[(now < days) & (days <= now + _NEAR)]
         if days[0] <= now
     }

@@ -48,14 +48,16 @@ def _basket_cells(row: Row, goods: list[Row], words: Language) -> list[Cell]:
     largest = sorted(pushed, key=lambda good: -abs(good["contribution"]))[:_CONTRIBUTIONS]
     named = "; ".join(f"{good['commodity']} {words.number(good['contribution'], 4, signed=True)}" for good in largest)
     wildest = max((good for good in goods if good["fluctuation"] > 0), key=lambda g: g["fluctuation"], default=None)
-    volatile = (wildest["commodity"], words.number(wildest["fluctuation"], 4)) if wildest else (UNKNOWN, "")
+    volatile, fluctuation = (
+        (wildest["commodity"], words.number(wildest["fluctuation"], 4)) if wildest else (UNKNOWN, "")
+    )
     cost = words.price(row["cost"]) if math.isfinite(row["cost"]) else ""
     return [
         Cell(capitalized(_week(row, words)), " · ".join(filter(None, (row["basket"], row["place"])))),
         Cell(index, spread, way(row["change"])),
         Cell(words.say(f"baskets.{row['status']}"), cost and words.say("baskets.cost", cost=cost), "text"),
         Cell(named or UNKNOWN, style="text long"),
-        Cell(*volatile, "text"),
+        Cell(volatile, fluctuation, "text"),
     ]
 
 
