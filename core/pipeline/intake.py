@@ -8,6 +8,8 @@ from datetime import date
 from itertools import chain
 from pathlib import Path
 
+import pyarrow as pa
+
 from ...data.sample import synthetic_prices
 from ..errors import InputError, StaplecastError
 from ..feeds.batch import Batch, Failure, FetchContext
@@ -40,6 +42,7 @@ def take_in(run: Run) -> Path:
     """Fetch, merge and commit, and return the history's file. Sources that fail are added to `run.failures`."""
     workspace, columns = run.workspace, ["y", *run.settings.forecast.drivers]
     arrivals = list(_packed(run, columns))
+    pa.default_memory_pool().release_unused()  # the readers' tables
     if workspace.synthetic != run.sample:
         _require(any(any(rows) for _, rows in arrivals), run)
         workspace.start_anew(synthetic=run.sample)

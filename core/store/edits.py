@@ -33,9 +33,8 @@ def correct(workspace: Workspace, series: str, day: date, price: float | None) -
         if stored.empty:
             raise InputError(f"{series!r} has no price on {day} to remove. Check the date.")
         what, cells = f"removed the price of {series!r} on {day}", removal(stored)
-        if len(
-            edit.doubts().query("kind == 'ahead'").merge(stored[["unique_id", "ds"]])
-        ):  # its real price is yet to come
+        ahead = edit.doubts().query("kind == 'ahead'").merge(stored[["unique_id", "ds"]])
+        if len(ahead):  # that date's real price is yet to come
             return edit.commit(Change("remove", what, series, day.isoformat()), cells, [notice])
     else:
         if not math.isfinite(price):

@@ -57,12 +57,14 @@ class Packed:
     """A long table's rows that have a price. Of those for one series and day, the last counts."""
 
     def __init__(self, table: pd.DataFrame, columns: Sequence[str]) -> None:
-        starts = _starts(table)
-        if not table["unique_id"].take(starts).is_unique:
-            starts = _starts(table := table.sort_values("unique_id", kind="stable"))
-        self._names, self._bounds = table["unique_id"].take(starts), np.append(starts, len(table))
+        starts, self._names = _runs(table["unique_id"])
+        if not self._names.is_unique:
+            table = table.sort_values("unique_id", kind="stable")
+            starts, self._names = _runs(table["unique_id"])
+        self._bounds = np.append(starts, len(table))
         self._dates = table["ds"].to_numpy().astype("datetime64[D]")
-        self._values = table.reindex(columns=columns).to_numpy("float64")
+        values = [np.broadcast_to(np.asarray(table.get(column, np.nan), float), len(table)) for column in columns]
+        self._values = np.column_stack(values) if len(values) > 1 else values[0][:, None]  # prices alone need no copy
 
     def __iter__(self) -> Iterator[tuple[str, Rows]]:
         for name, start, end in zip(self._names.tolist(), self._bounds[:-1], self._bounds[1:], strict=True):
@@ -75,9 +77,15 @@ class Packed:
                 yield name, rows
 
 
-def _starts(table: pd.DataFrame) -> Ints:
-    names = table["unique_id"].array
-    return np.flatnonzero(np.append(True, names[1:] != names[:-1])[: len(table)])
+def _runs(names: pd.Series) -> tuple[Ints, pd.Index]:
+    """Where each run of one name starts, and that name. In slices, since Arrow copies a column to take from it."""
+    starts, firsts = [np.arange(min(len(names), 1))], [names.array[:1]]
+    for offset in range(0, len(names), BATCH_ROWS):
+        part = names.array[offset : offset + BATCH_ROWS + 1]
+        places = np.flatnonzero(part[1:] != part[:-1]) + 1
+        starts.append(offset + places)
+        firsts.append(part.take(places))
+    return np.concatenate(starts), pd.Index(np.concatenate(firsts), dtype="str")
 
 
 def long_tables(series: Iterable[tuple[str, dict[str, Any]]]) -> Iterator[pd.DataFrame]:
