@@ -71,8 +71,9 @@ def summary(prices: pd.DataFrame) -> list[str]:
     calendars = Counter(_calendar(dates[starts[n] : ends[n]].astype("datetime64[D]").tobytes()) for n in sample)
     said = [f"{text} ({count:,} series)" if len(calendars) > 1 else text for text, count in calendars.most_common(4)]
     span = " to ".join(str(date.astype("datetime64[D]")) for date in (dates.min(), dates.max()))
+    first = [names[start] for start in starts[:3]]  # one by one, since Arrow copies a whole column to take from it
     return [
-        f"{counted(len(prices), 'price')} in {len(starts):,} series, {span}: {listed(names[starts[:3]])}"
+        f"{counted(len(prices), 'price')} in {len(starts):,} series, {span}: {listed(first)}"
         + (" and more" if len(starts) > 3 else ""),
         f"Calendar{f', in a sample of {len(sample)}' if len(sample) < len(starts) else ''}: {'; '.join(said)}",
     ]
