@@ -59,11 +59,14 @@ def _fail_early(run: "Run") -> None:
     """Find the common mistakes before the wait for Prefect's server."""
     from staplecast.core.pipeline.stages import tuning_key
     from staplecast.core.prices.reading import read_tables
+    from staplecast.core.prices.reading.formats.sources import find_inputs
     from staplecast.core.store.workspace import MARKER, open_workspace
 
     if run.workspace.has(MARKER):
         with open_workspace(run.workspace.root):
             pass
+    if run.files:
+        find_inputs(run.files)
     sizes = [file.stat().st_size for file in run.files if file.is_file()]
     if run.files and sum(sizes) < _SMALL_FILES and not any(file.is_dir() or "*" in str(file) for file in run.files):
         with warnings.catch_warnings(action="ignore"):  # the run gives them

@@ -55,7 +55,7 @@ def test_a_file_name_without_its_quotes_is_recognised(cli, command, name):
         path.parent.mkdir(exist_ok=True)
         path.touch()
     code, _, error = cli(command, *name.split())
-    assert (code, f'needs quotes: "{Path(name)}"' in error) == (2, True)
+    assert (code, f'needs quotes: "{Path(name)}"' in error, "server" in error) == (2, True, False)
 
 
 @pytest.mark.parametrize(
