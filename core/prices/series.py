@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -21,15 +22,24 @@ _RATE = re.compile(
 
 def series_table(names: Iterable[str], known: pd.DataFrame | None = None) -> pd.DataFrame:
     """A row for each distinct name, in order: what `known` says of it, else what `commodity | place` does."""
-    rows = []
-    for name in dict.fromkeys(names):
-        commodity, place, *_ = *name.split(JOINER), ""
-        rows.append((name, commodity, place, "", names_a_rate(name)))
-    table = pd.DataFrame(rows, columns=list(SERIES_TYPES))
-    if known is not None and len(known):
-        both = pd.concat([table, known[list(SERIES_TYPES)]]).drop_duplicates("unique_id", keep="last")
-        table = table[["unique_id"]].merge(both, on="unique_id")
-    return table.astype(SERIES_TYPES)
+    said = {} if known is None else {row[0]: row for row in _rows(known)}
+    return table_of([said.get(name) or _from_name(name) for name in dict.fromkeys(names)])
+
+
+def table_of(rows: Sequence[Sequence[object]], types: Mapping[str, str] = SERIES_TYPES) -> pd.DataFrame:
+    columns = zip(*rows, strict=True) if rows else [()] * len(types)
+    return pd.DataFrame(
+        {name: pd.Series(column, dtype=types[name]) for name, column in zip(types, columns, strict=True)}
+    )
+
+
+def _rows(series: pd.DataFrame) -> list[tuple[Any, ...]]:
+    return list(zip(*(series[column].tolist() for column in SERIES_TYPES), strict=True))
+
+
+def _from_name(name: str) -> tuple[str, str, str, str, bool]:
+    commodity, place, *_ = *name.split(JOINER), ""
+    return name, commodity, place, "", names_a_rate(name)
 
 
 def names_a_rate(text: str) -> bool:
@@ -38,7 +48,7 @@ def names_a_rate(text: str) -> bool:
 
 
 def no_ceilings() -> pd.DataFrame:
-    return pd.DataFrame(columns=list(CEILING_TYPES)).astype(CEILING_TYPES)
+    return table_of([], CEILING_TYPES)
 
 
 def ceiling_changes(ceilings: pd.DataFrame) -> pd.DataFrame:
@@ -50,10 +60,10 @@ def ceiling_changes(ceilings: pd.DataFrame) -> pd.DataFrame:
 
 def attach(prices: pd.DataFrame, series: pd.DataFrame) -> None:
     """Let a long table carry its series table. As text, it costs pandas nothing to copy, compare or save."""
-    prices.attrs[_ATTRIBUTE] = json.dumps(series[list(SERIES_TYPES)].to_numpy().tolist())
+    prices.attrs[_ATTRIBUTE] = json.dumps(_rows(series))
 
 
 def attached(prices: pd.DataFrame) -> pd.DataFrame | None:
     """The series table that a table from `read_prices` carries, for `series_table`'s `known`."""
     rows = getattr(prices, "attrs", {}).get(_ATTRIBUTE)
-    return pd.DataFrame(json.loads(rows), columns=list(SERIES_TYPES)).astype(SERIES_TYPES) if rows else None
+    return table_of(json.loads(rows)) if rows else None

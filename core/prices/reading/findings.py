@@ -28,7 +28,7 @@ class Rival:
 
     @property
     def flags(self) -> str:
-        words = []
+        words: list[str] = []
         for key, value in self.settings.items():
             for one in value if isinstance(value, list) else [value]:
                 order = ["--dayfirst" if one else "--monthfirst"]

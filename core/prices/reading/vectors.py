@@ -64,7 +64,7 @@ def is_sorted(values: Ints) -> bool:
     return bool((values[1:] >= values[:-1]).all())
 
 
-def distinct(values: Ints) -> int:
+def distinct(values: NDArray[Any]) -> int:
     return len(pd.unique(values))
 
 

@@ -120,7 +120,7 @@ _PLAIN = (
 )
 # The first pattern that matches the whole heading wins.
 _HEADINGS = {
-    Role.NUMBERING: r"no|nr|nomor|nomer|no urut|num|number|row|idx|rank|level|unnamed( \d+)?",
+    Role.NUMBERING: r"(s|sl|sr|serial)? ?no|sn|nr|nomor|nomer|no urut|num|number|row|idx|rank|level|unnamed( \d+)?",
     Role.POSITION: r"(geo )?(latitude|longitude|lat|lon|lng|long)",
     Role.YEAR: r"(mp |calendar )?(years?|tahun|thn|th|yr|ano|anio|anno|annee|jahr|jaar|年份?)",
     Role.QUARTER: r"quarter|qtr|triwulan|kuartal|tw",
@@ -166,6 +166,7 @@ def unaccented(text: str) -> str:
     return text if text.isascii() else re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
 
 
+@lru_cache(maxsize=4096)
 def plain_words(text: str) -> str:
     """Lower-case words with single spaces: 'priceType', 'PRICE_TYPE' and 'Price type' are the same."""
     return " ".join(re.findall(r"[^\W_]+", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)).casefold()))

@@ -134,6 +134,29 @@ def test_repeated_dates_are_kept_in_order_and_counted():
     assert "Repeated dates: 1, of which 1 with another price" in notes(text)
 
 
+@pytest.mark.parametrize(
+    "text",
+    ["29-01-2024 - 04-02-2024", "29 Januari - 4 Februari 2024", "Jan 29-31, 2024", "29/01/2024 08.15.00", "113.01.29"],
+)
+def test_a_span_is_dated_on_its_first_day_and_local_spellings_are_known(text):
+    assert dates_of(text) == ["2024-01-29"]
+
+
+def test_buddhist_years_are_known_only_where_all_years_are_such():
+    assert dates_of("15/01/2567", "16/01/2567") == ["2024-01-15", "2024-01-16"]
+
+
+def test_a_short_year_among_months_is_no_day():
+    assert dates_of("Feb 2020", "Mar'20", "Apr 2020") == ["2020-02-01", "2020-03-01", "2020-04-01"]
+
+
+def test_a_crop_year_is_no_month_and_its_later_months_fall_in_its_second_year():
+    assert dates_of("2010-11", "2011-12", "2012-13") == ["2010-01-01", "2011-01-01", "2012-01-01"]
+    with pytest.warns(StaplecastWarning, match="start in month 11"):
+        prices = read("Year,Nov,Dec,Jan\n2019/20,1,2,3\n2020/21,4,5,6")["price"]
+    assert prices[1:4] == [("2019-12-01", 2), ("2020-01-01", 3), ("2020-11-01", 4)]
+
+
 def test_a_span_of_days_that_ends_in_the_named_month_starts_in_the_one_before():
     prices = read("date,price\n30-03 Januari 2025,7\n06-10 Januari 2025,8")
     assert prices == {"price": [("2024-12-30", 7), ("2025-01-06", 8)]}

@@ -65,6 +65,19 @@ def test_a_close_is_known_by_the_open_that_follows_it():
     assert values(table(a=opens, b=high.round(2), c=low.round(2), d=RICE)) == {"d": list(RICE)}
 
 
+def test_yesterdays_price_is_known_by_its_cells():
+    assert values(table(b=np.append(119, RICE[:-1]), a=RICE)) == {"a": list(RICE)}
+
+
+def test_flags_beside_each_year_are_no_part_of_a_name():
+    assert list(read("Item,Y2019,Y2019F,Y2020,Y2020F\nRice,300,A,310,E")) == ["Rice"]
+
+
+def test_the_separator_is_the_one_that_splits_the_header_too():
+    rows = "".join(f"2024-01-0{day},a|b|c,-0.7|-0.3|-0.2,5\n" for day in "123")
+    assert values("date,item,shares,price\n" + rows) == {"a|b|c": [5, 5, 5]}
+
+
 def test_a_text_that_changes_once_splits_a_series_only_if_the_prices_change_with_it():
     label = np.repeat(["old", "new"], 15)
     assert values(table(price=RICE, label=label)) == {"price": list(RICE)}

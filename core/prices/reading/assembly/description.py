@@ -7,7 +7,7 @@ from itertools import starmap
 
 import pandas as pd
 
-from ...series import SERIES_TYPES, names_a_rate
+from ...series import names_a_rate, table_of
 from ..roles.names import Label
 from ..words import GOODS, PLACES, TOTAL, Role, plain_words, role_of
 
@@ -19,12 +19,11 @@ _A_PLACE = re.compile(
     r"(?i)(kab|kabupaten|kota|pasar|provinsi|semua provinsi|nasional|aceh|sumate?ra|riau|jambi|bengkulu|lampung|"
     r"kepulauan|dki|jawa|di yogyakarta|banten|bali|nusa tenggara|kalimantan|sulawesi|gorontalo|maluku|papua)\b"
 )
-_CURRENCIES = {
-    "Rp": r"(?i:\b(?:rp|idr|rupiah)(?![a-z]))",
-    "USD": r"(?i:\bus ?\$|\busd\b)",
-    "EUR": r"€|(?i:\beuros?\b)|\bEUR\b",
-    "": r"[RSA]?\$|[£¥₹₩₱₦]|\b(?:Rs|RM|INR|GBP|JPY|CNY|MYR|KES|LCU|cents)\b",  # these stay as they are written
-}
+_CURRENCY = re.compile(
+    r"(?P<Rp>(?i:\b(?:rp|idr|rupiah)(?![a-z])))|(?P<USD>(?i:\bus ?\$|\busd\b))|(?P<EUR>€|(?i:\beuros?\b)|\bEUR\b)|"
+    r"[RSA]?\$|[£¥₹₩₱₦]|\b(?:Rs|RM|INR|GBP|JPY|CNY|MYR|KES|LCU|cents)\b"
+)
+"""A group's name is the usual spelling of what it matches. The others stay as they are written."""
 _QUANTITY = re.compile(
     r"(?i)(?:/|\bper |\()\s*((?:\d[\d.,]* ?)?(?:kg|kilo(?:gram)?|g|gr|grams?|t|mt|tons?|tonne|quintal|kuintal|kwintal|"
     r"l|lt|ltr|liter|litre|ml|lb|bbl|mmbtu|troy oz|bushel|dozen|ekor|butir|ikat|buah|bungkus))\b"
@@ -38,15 +37,15 @@ _PER_CENT = re.compile(r"(?i)^[(\[]?(?:[-−\d., ]*%|per ?cent|persen)[)\]]?$|\(
 def described(labels: Sequence[Label], names: Sequence[str]) -> pd.DataFrame:
     """A label without facts came as a bare name, and has no row."""
     rows = [_row(label, name) for label, name in zip(labels, names, strict=True) if label.facts]
-    return pd.DataFrame(rows, columns=list(SERIES_TYPES))
+    return table_of(rows)
 
 
 def _row(label: Label, name: str) -> tuple[str, str, str, str, bool]:
     kinds = {text: _kind(heading, text) for heading, text in reversed(label.facts) if text}
-    goods, places, unknown = (
-        [part for part in label.parts if kinds.get(part) == kind] for kind in (Role.ITEM, Role.MARKET, None)
-    )
-    unknown = [part for part in unknown if not (TOTAL.fullmatch(part) or role_of(part) == Role.PRICE)]
+    by_kind: dict[Role | None, list[str]] = {Role.ITEM: [], Role.MARKET: [], Role.PRICE: [], None: []}
+    for part in label.parts:
+        by_kind[kinds.get(part)].append(part)
+    goods, places, _, unknown = by_kind.values()
     if not goods and not unknown:  # the name may leave out what all series share
         goods = [text for text, kind in kinds.items() if kind == Role.ITEM][-1:]
     commodity = " ".join(goods) if goods else unknown.pop(0) if unknown else label.parts[0]
@@ -59,7 +58,9 @@ def _row(label: Label, name: str) -> tuple[str, str, str, str, bool]:
 
 @lru_cache(maxsize=4096)
 def _kind(heading: str, text: str) -> Role | None:
-    """ITEM, MARKET for any place, or None."""
+    """ITEM, MARKET for any place, PRICE for a heading that says no more, or None."""
+    if not heading and (TOTAL.fullmatch(text) or role_of(text) == Role.PRICE):
+        return Role.PRICE
     role, words = role_of(heading), plain_words(heading)
     if role in PLACES or _A_PLACE.match(text) or (role in (Role.UNKNOWN, Role.CODE) and _PLACE.search(words)):
         return Role.MARKET
@@ -72,8 +73,8 @@ def _stated(heading: str, text: str) -> tuple[str, str, bool]:
     words = plain_words(heading)
     if re.search(r"\b(currency|cur|mata uang|moneda)\b", words) and text.isalpha():
         return "Rp" if text.upper() == "IDR" else text, "", False
-    signs = (name or found[0] for name, pattern in _CURRENCIES.items() if (found := re.search(pattern, text)))
-    currency, quantity = next(signs, ""), _QUANTITY.search(text)
+    sign, quantity = _CURRENCY.search(text), _QUANTITY.search(text)
+    currency = sign.lastgroup or sign[0] if sign else ""
     rate = bool(_PER_CENT.search(text)) or (heading != "title" and names_a_rate(text))
     if quantity or rate:
         return currency, quantity[1].lower() if quantity else "", rate

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,7 @@ def extract(layout: Layout, request: Request, findings: Findings) -> Table:
     filled = layout.body[:, dated_columns if layout.date_rows else layout.numeric]
     used[down.ids[any_along(filled, 1) if filled.size else slice(None)]] = True
     timeline = build_timeline(layout, down, across, used, _hints(layout, request), settings.dayfirst, findings)
-    row_dates = taken(timeline.dates[:, 0], down.ids)
+    row_dates = partial(taken, timeline.dates[:, 0], down.ids)
     columns = choose_columns(layout, dated_columns, row_dates, settings, request.drivers, findings)
     body = Body(layout, columns, down, across)
     dated = ~np.isnat(timeline.dates) | (~used & (down.stamps[:, GRAIN] >= Grain.MONTH))[:, None]

@@ -42,7 +42,7 @@ def long_table(table: Table, drivers: Sequence[str]) -> tuple[pd.DataFrame, pd.D
         if name not in table.drivers:
             prices = _with_series_as_driver(prices, name, list(names))
     priced = table.series[np.append(True, table.series[1:] != table.series[:-1])]
-    series = series_table(names[priced], described(table.labels, spelled))
+    series = series_table(names[priced].tolist(), described(table.labels, spelled))
     ceilings = no_ceilings() if ceilings is None else ceiling_changes(ceilings.dropna(subset="ceiling"))
     return prices[[*STANDARD, *drivers]], series, ceilings
 

@@ -57,7 +57,7 @@ def read_pieces(pieces: list[Piece], request: Request) -> None:
         if isinstance(piece.failure, Undecided):
             if len(orders) > 1 or (not orders and request.usual_dayfirst is None):
                 raise piece.failure
-            (dayfirst,) = orders or {request.usual_dayfirst}
+            dayfirst = next(iter(orders), request.usual_dayfirst)
             piece.attempt(replace(request, settings=request.settings.model_copy(update={"dayfirst": dayfirst})))
             piece.findings.notes = [note for note in piece.findings.notes if not note.startswith("Date order")]
             order = f"{'day' if dayfirst else 'month'} first"

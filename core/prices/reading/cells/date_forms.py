@@ -34,6 +34,8 @@ class Open(IntEnum):
     """03/01/22: likewise, but the year may also be the one that comes first."""
     DAY_OR_YEAR = 3
     """Jan-24: `day` holds the number."""
+    TWO_YEARS = 4
+    """2019/20: `year` holds the first."""
 
 
 class Stamp(NamedTuple):
@@ -49,6 +51,8 @@ class Stamp(NamedTuple):
 
 GRAIN, YEAR, MONTH, WEEK, DAY, OPEN = range(6)
 """The columns of an array of stamps."""
+BUDDHIST_ERA = 543
+"""The years by which Thailand's count is ahead."""
 ROMAN = {
     numeral: n
     for n, numeral in enumerate(["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii"], 1)
@@ -72,6 +76,7 @@ _MARKERS = {
 _SHAPES = {
     **{"Ynn": "ymd", "nnY": "emy", "nnn": "emy", "nn": "em", "nMY": "dmy", "MnY": "mdy", "YMn": "ymd"},
     **{"nMn": "dmy", "Mnn": "mdy", "nnMY": "d.my", "Mn": "me", "nM": "em", "Ymnn": "y.md"},
+    **{"nMnMY": "dm..y", "MnnY": "md.y"},
     **{"Y": "y", "M": "m", "MY": "my", "YM": "ym", "Yn": "ym", "nY": "my", "Ymn": "y.m", "mnY": ".my", "mn": ".m"},
     **{"YQn": "y.q", "QnY": ".qy", "nQY": "q.y", "YnQ": "yq.", "Qn": ".q", "Qnn": ".qy", "nQ": "q."},
     **{"YHn": "y.h", "HnY": ".hy", "Hn": ".h", "YWn": "y.w", "WnY": ".wy", "Wn": ".w", "MYn": "myw"},
@@ -87,7 +92,8 @@ _TIME_AND_ZONE = (
 _ISO_TIME = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:$|[.Z+-])"
 # Minggu is Sunday and also week: before a number up to five, and without a comma, it counts as the week.
 _LEADING_WEEKDAY = rf"^(?!minggu (?:ke|[iv]+\b|[1-5]\b(?![/.-])))(?:{WEEKDAY})\b"
-_IGNORED = re.compile(rf"{_LEADING_WEEKDAY}|[ ,(]+(?:{WEEKDAY})\)?$|(?<=\d) ?\(?[epr]\)?$")
+_DOTTED_TIME = r"(?<=\d{4}) \d\d?\.\d\d\.\d\d$"
+_IGNORED = re.compile(rf"{_LEADING_WEEKDAY}|{_DOTTED_TIME}|[ ,(]+(?:{WEEKDAY})\)?$|(?<=\d) ?\(?[epr]\)?$")
 _IS_FILLER = re.compile(_FILLER).fullmatch
 
 
@@ -102,7 +108,14 @@ def read_stamps(texts: pa.Array) -> tuple[Ints, Floats]:
     days, seconds = _split_times(texts)
     encoded = days.dictionary_encode()
     stamps = np.zeros((len(encoded.dictionary), len(Stamp._fields)), np.int16)
-    at = np.flatnonzero(matches(encoded.dictionary, _DATE_LIKE))
+    iso = matches(encoded.dictionary, r"^[12]\d{3}-\d\d-\d\d$")  # most dates of a large file, so read all at once
+    parts = pc.list_flatten(pc.split_pattern(encoded.dictionary.filter(iso), "-")).cast(pa.int16())
+    stamps[np.flatnonzero(iso)[:, None], [YEAR, MONTH, DAY]], stamps[iso, GRAIN] = (
+        np.asarray(parts).reshape(-1, 3),
+        Grain.DAY,
+    )
+    at = np.flatnonzero(~iso)
+    at = at[matches(encoded.dictionary.take(at), _DATE_LIKE)]
     if len(at):
         stamps[at] = [read_stamp(text) for text in encoded.dictionary.take(at).to_pylist()]
     return stamps[np.asarray(encoded.indices)], seconds
@@ -143,8 +156,12 @@ def read_stamp(text: str) -> Stamp:
     text = _IGNORED.sub("", unaccented(text).casefold())
     tokens = [_token(word) for word in re.findall(r"\d+|[^\W\d_]+", text) if not _IS_FILLER(word)]
     shape, numbers = "".join(letter for letter, _ in tokens), [number for _, number in tokens]
-    if shape == "YY" and numbers[1] - numbers[0] in (0, 1):  # 2020 [YR2020], or the crop year 2020/2021
+    if shape == "YY" and numbers[0] == numbers[1]:  # 2020 [YR2020]
         shape, numbers = "Y", numbers[:1]
+    if shape in ("YY", "Yn") and not 1 <= numbers[1] <= 12 and numbers[1] in (numbers[0] + 1, (numbers[0] + 1) % 100):
+        return Stamp(Grain.YEAR, numbers[0], open=Open.TWO_YEARS)
+    if shape == "nMnMY" and numbers[1] > numbers[3]:  # 29 December - 4 January
+        numbers[4] -= 1
     if shape == "MMY" and numbers[1] - numbers[0] == 2:
         return Stamp(Grain.QUARTER, numbers[2], numbers[0])
     if shape == "nnMY" and numbers[0] > numbers[1]:  # 29-02 February starts in January

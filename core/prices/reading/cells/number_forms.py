@@ -9,7 +9,11 @@ import pyarrow.compute as pc
 from ....arrays import Bools, Floats, Ints
 from ..vectors import matches
 
-_CURRENCY = r"(?:rp\.?|idr|rupiah|usd|eur|gbp|jpy|cny|inr|myr|chf|rm|rs\.?|(?:us|r|s|a)?\p{Sc}|円|元)"
+_LOCAL = ("ksh|kes", "tk|bdt", "tl|try", *"ngn ghs ugx tzs etb zar egp pkr lkr npr php thb vnd brl mxn".split())  # noqa: SIM905
+_CURRENCY = (
+    rf"(?:(?:{'|'.join(_LOCAL)})\.?|"
+    + r"rp\.?|idr|rupiah|usd|eur|gbp|jpy|cny|inr|myr|chf|rm|rs\.?|(?:us|r|s|a)?\p{Sc}|円|元)"
+)
 _FOOTNOTE = r"(?:\*+\)?|[†¹²³⁴]+⁾?|\(?[epr]\)|\[\w\]| (?:[bdepu]{1,2}|[rs])| \d[)/])"
 _SPELLING = (
     rf"(?i)^'?(?P<sign>[-+−–(]?) ?(?P<before>{_CURRENCY}?) ?(?P<inner>[-−(]?)"
@@ -19,7 +23,7 @@ _SPELLING = (
 )
 _SYNONYMS = (
     *("rp|idr|rupiah", r"(us)?\$|usd", "€|eur", "£|gbp", "[¥円元]|jpy|cny", "₹|₨|rs|inr", "rm|myr", "chf"),
-    *(r"r\$", r"s\$", r"a\$", ".+"),
+    *(r"r\$", r"s\$", r"a\$", *_LOCAL, ".+"),
 )
 IN_RUPIAH = 1
 _SCALES = {"k": 1e3, "rb": 1e3, "ribu": 1e3, "jt": 1e6, "juta": 1e6}

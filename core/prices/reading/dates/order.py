@@ -49,8 +49,28 @@ def settle_day_or_year(stamps: Ints) -> None:
     at = stamps[:, OPEN] == Open.DAY_OR_YEAR
     number, month = stamps[at, DAY], stamps[at, MONTH]
     by_month = np.count_nonzero(np.diff(month)) >= np.count_nonzero(np.diff(number))
-    if at.any() and not stamps[at, YEAR].any() and (by_month or number.max() > 31 or number.min() == 0):
+    years = stamps[~at, YEAR] if (stamps[~at, GRAIN] == Grain.MONTH).all() else []
+    among_months = np.isin(2000 + number, years).any()
+    if among_months or (at.any() and not stamps[at, YEAR].any() and (by_month or number.max() > 31 or 0 in number)):
         stamps[at, YEAR], stamps[at, DAY], stamps[at, GRAIN] = [full_year(int(n)) for n in number], 0, Grain.MONTH
+
+
+def settle_crop_years(stamps: Ints, cite: Cite, findings: Findings) -> None:
+    """2009-10 beside 2010-11 is a year, not October. The months of such a year run on into its second half."""
+    spans = stamps[:, OPEN] == Open.TWO_YEARS
+    alike = ~spans & (stamps[:, GRAIN] == Grain.MONTH) & (stamps[:, MONTH] == (stamps[:, YEAR] + 1) % 100)
+    if (alike | spans).all() and np.ptp(stamps[:, YEAR]):
+        stamps[alike, GRAIN], stamps[alike, MONTH] = Grain.YEAR, 0
+    if not len(at := np.flatnonzero(spans & (stamps[:, MONTH] > 0))):
+        return
+    months, turns = stamps[at, MONTH], np.diff(stamps[at, YEAR]) != 0
+    if 2 * np.count_nonzero(np.diff(months) % 12 > 6) > len(months):  # the newest come first
+        at, months, turns = at[::-1], months[::-1], turns[::-1]
+    first = months[np.argmax(turns) + 1 if turns.any() else 0]
+    stamps[at[months < first], YEAR] += 1
+    findings.warnings.append(
+        f"Each year spans two, and is taken to start in month {first}: {cite(at[0])}. If not, write the calendar years."
+    )
 
 
 def settle_order(stamps: Ints, dayfirst: bool | None, cite: Cite, findings: Findings) -> None:

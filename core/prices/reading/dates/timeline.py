@@ -9,16 +9,14 @@ import numpy as np
 
 from ....arrays import Bools, Dates, Floats, Ints
 from ....errors import InputError
-from ..cells.date_forms import DAY, GRAIN, MONTH, WEEK, YEAR, Grain, Stamp
+from ..cells.date_forms import BUDDHIST_ERA, DAY, GRAIN, MONTH, WEEK, YEAR, Grain, Stamp
 from ..cells.grid import Cells, Kind
 from ..findings import Findings, NoTable
 from ..tables.date_lines import Line, stamps_of
 from ..tables.layout import Layout
 from ..vectors import carried, group
 from ..words import MONTHS, Role, plain_words
-from .order import Cite, dates_of, mend_swapped, mondays, settle_day_or_year, settle_order
-
-_BUDDHIST_ERA = 543
+from .order import Cite, dates_of, mend_swapped, mondays, settle_crop_years, settle_day_or_year, settle_order
 
 
 @dataclass(frozen=True)
@@ -147,9 +145,10 @@ def cite_date(layout: Layout, row: int, column: int) -> str:
 
 def _resolved(stamps: Ints, hints: Sequence[str], dayfirst: bool | None, cite: Cite, findings: Findings) -> Dates:
     settle_day_or_year(stamps)
-    if stamps[:, YEAR].min() >= 2500 and stamps[:, YEAR].max() <= date.today().year + _BUDDHIST_ERA + 1:
-        stamps[:, YEAR] -= _BUDDHIST_ERA
-        findings.notes.append(f"The years are Buddhist, so {_BUDDHIST_ERA} is taken off")
+    settle_crop_years(stamps, cite, findings)
+    if stamps[:, YEAR].min() >= 2500 and stamps[:, YEAR].max() <= date.today().year + BUDDHIST_ERA + 1:
+        stamps[:, YEAR] -= BUDDHIST_ERA
+        findings.notes.append(f"The years are Buddhist, so {BUDDHIST_ERA} is taken off")
     borrowed = _complete_from(hints, stamps, cite, findings)
     settle_order(stamps, dayfirst, cite, findings)
     if dayfirst is None:

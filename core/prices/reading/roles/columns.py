@@ -82,7 +82,7 @@ def _unmerged(layout: Layout, row: int) -> Ints:
     codes = layout.grid.codes[row]
     subheaded = layout.grid.codes[[tier for tier in layout.tiers if tier > row]].any(axis=0) & layout.numeric
     if not looks_merged(np.where(subheaded, codes, 0), subheaded):
-        return codes
+        return np.asarray(codes)
     return carried(np.where(subheaded, codes, 0), (codes != 0) | ~subheaded) + np.where(subheaded, 0, codes)
 
 

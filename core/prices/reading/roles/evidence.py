@@ -16,6 +16,7 @@ _FEW = 12
 """A table with more columns of numbers is a list of goods, some of which are bound to be erratic or fixed."""
 _CALM, _WILD = 0.1, 0.35
 """Usual steps, as shares. Most prices stay under the first, and even vegetables by the month under the second."""
+_GRADE = re.compile(r"\b(medium|premium|super|grade|kualitas|quality|retail|eceran|konsumen|pasar|market)\b")
 _VARIANT = re.compile(
     r"\b(usd|dollars?|currency|common|real|(normal|standard)i[sz]ed|scaled|log|predicted|prediksi|next|besok)\b|usdprice"
 )
@@ -32,6 +33,7 @@ def price_odds(columns: Sequence[Column], profiles: Mapping[int, Profile], has_i
             others = [profiles[other.at] for other in standing if other != column]
             if odds[column] < SURE and others and not FOOD.search(plain_words(column.heading)):
                 odds[column] = _among(profiles[column.at], others, column, keyed)
+        odds |= dict.fromkeys(_perhaps_bounds(standing, profiles) if keyed else (), PERHAPS)
     return odds | _beside_the_price(odds, profiles, keyed, has_items)
 
 
@@ -81,6 +83,10 @@ def _of_one_quote(columns: list[Column], profiles: Mapping[int, Profile]) -> set
     middles = [column for column in columns if column not in bounds]
     if not profiles:
         return found | set(bounds if any(MIDDLE.search(words[column]) for column in middles) else ())
+    for earlier, later in permutations(columns if len(columns) <= _FEW else [], 2):
+        one, other = profiles[earlier.at], profiles[later.at]
+        if len(one.steps) >= 10 and one.distance(other, lag=1) < one.distance(other) / 5 and not one.even:
+            found.add(earlier)
     for low, high in permutations(bounds[:_FEW], 2):
         # 'Low' and 'High' may also be qualities, with a 'Medium' between them.
         plain = all(BOUND.search(words[column]) for column in (low, high))
@@ -109,6 +115,16 @@ def _framing(columns: list[Column], profiles: Mapping[int, Profile]) -> set[Colu
         if len(inside) == 1 and halfway[over.numbers > 1.02 * under.numbers].sum() > 0.7 * len(halfway):
             return {low, high}
     return set()
+
+
+def _perhaps_bounds(columns: list[Column], profiles: Mapping[int, Profile]) -> tuple[Column, ...]:
+    """Of three columns that keep close and in order, the outer ones, unless they are named as goods or grades."""
+    if len(columns) != 3 or any(FOOD.search(words := plain_words(c.heading)) or _GRADE.search(words) for c in columns):
+        return ()
+    low, middle, high = sorted(columns, key=lambda column: profiles[column.at].level)
+    under, between, over = (profiles[column.at] for column in (low, middle, high))
+    close = len(between.steps) >= 10 and over.level < 1.5 * under.level
+    return (low, high) if close and between.within(under, over) else ()
 
 
 def _among(profile: Profile, others: list[Profile], column: Column, keyed: bool) -> float:
@@ -143,7 +159,7 @@ def _beside_the_price(
     standing = [column for column in odds if odds[column] > 0]
     traded = any(column.role in (Role.RANGE, Role.VOLUME) for column in odds)
     closes = [column for column in standing if column.role == Role.CLOSE and traded]
-    plain = [c for c in closes if re.search(r"\bclos(e|ing)\b", plain_words(c.heading))] or closes
+    plain = [c for c in closes if re.search(r"\b(clos(e|ing)|settle)\b", plain_words(c.heading))] or closes
     plain = plain or [column for column in standing if column.role == Role.PRICE]
     leaders = plain or [column for column in standing if keyed and _says_price(column)]
     found = {}

@@ -16,6 +16,8 @@ from ..words import PLACES, TIMES, WEEKDAY, Role, role_of
 from .columns import Column, Columns, looks_merged
 
 _CODE = re.compile(r"i?[A-Z][A-Z\d_]+")
+_OF_A_DATE = re.compile(r"(?i)(19|20)\d\d|highest|lowest")
+"""After the prices, such a column is a remark on some of them, as the flags in Y2020F are."""
 _ORDER = [Role.ITEM, Role.UNKNOWN, *PLACES, Role.GROUP, Role.UNIT, Role.REMARK, Role.CODE]
 
 
@@ -64,6 +66,9 @@ def _use(layout: Layout, column: Column, finest: Role | None) -> Use | None:
     if role in (*PLACES, Role.GROUP, Role.REMARK, Role.CODE):
         return Use.SPARE
     if role in (Role.NUMBERING, Role.POSITION, Role.FLAG):
+        return None
+    after_dates = any(Kind.DATE in layout.grid.kinds[line.at, : column.at] for line in layout.date_rows)
+    if after_dates and _OF_A_DATE.search(column.heading):
         return None
     sample = layout.body[spread(len(layout.body), 200), column.at]
     if layout.numeric[column.at]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -68,6 +69,11 @@ def _with_stand_in(cells: Cells, used: list[Key], keys: list[Key]) -> list[Key]:
     return used
 
 
+@lru_cache(maxsize=4096)
+def _undecorated(text: str) -> str:
+    return _DECORATION.sub("", text)
+
+
 def _one_spelling(cells: Cells, codes: Ints) -> Ints:
     """Cells that differ only in case or in a footnote mark take their most frequent spelling."""
     counts = np.bincount(codes)
@@ -76,7 +82,7 @@ def _one_spelling(cells: Cells, codes: Ints) -> Ints:
     if len(uniques) > 2 * MAX_SERIES:
         return codes
     chosen: dict[str, int] = {}
-    folded = (_DECORATION.sub("", text).casefold() for text in cells.texts(uniques))
+    folded = (_undecorated(text).casefold() for text in cells.texts(uniques))
     spelling = np.zeros_like(counts)
     spelling[uniques] = [chosen.setdefault(text, code) for text, code in zip(folded, uniques.tolist(), strict=True)]
     return codes if len(chosen) == len(uniques) else spelling.take(codes)
@@ -85,8 +91,7 @@ def _one_spelling(cells: Cells, codes: Ints) -> Ints:
 def _texts(cells: Cells, keys: list[Key], at: Ints, tidy: bool) -> list[tuple[tuple[str, str], ...]]:
     """For each line, the heading and the text of every key that it fills."""
     columns = [
-        [(key.heading, _DECORATION.sub("", text) if tidy else text) for text in cells.texts(key.codes[at])]
-        for key in keys
+        [(key.heading, _undecorated(text) if tidy else text) for text in cells.texts(key.codes[at])] for key in keys
     ]
     return [tuple(pair for pair in row if pair[1]) for row in zip(*columns, strict=True)] if keys else [()] * len(at)
 

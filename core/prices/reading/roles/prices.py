@@ -1,6 +1,6 @@
 """The likeliest set of price columns, and the sets that rival it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ....arrays import Bools, Dates
 from ....settings.read import ReadSettings
@@ -18,9 +18,14 @@ _MEASURES = (Role.UNKNOWN, Role.PRICE, Role.CLOSE, Role.RANGE, Role.CHANGE, Role
 
 
 def choose_columns(
-    layout: Layout, dated: Bools, dates: Dates, settings: ReadSettings, drivers: Sequence[str], findings: Findings
+    layout: Layout,
+    dated: Bools,
+    dates: Callable[[], Dates],
+    settings: ReadSettings,
+    drivers: Sequence[str],
+    findings: Findings,
 ) -> Columns:
-    """`dated` marks the columns that stand under a date. `dates` are the rows', where the dates run down."""
+    """`dated` marks the columns that stand under a date. `dates` gives the rows', where the dates run down."""
     tiers, columns = headed_columns(layout)
     named = {name: _driver(layout, name) for name in drivers if not layout.date_rows}
     found = {name: at for name, at in named.items() if at is not None}
@@ -31,9 +36,9 @@ def choose_columns(
     candidates = [column for column in free if dated[column.at]] if layout.date_rows else numeric
     ceilings = [c for c in numeric if CEILING.search(plain_words(c.heading)) and c.at not in wanted and not dated[c.at]]
     candidates = [column for column in candidates if column not in ceilings] or candidates
-    if wanted:
-        values, measures = [column for column in columns if column.at in wanted], []
-    else:
+    values = [column for column in columns if column.at in wanted]
+    measures: list[Column] = []
+    if not wanted:
         words = [column for column in columns if column not in numeric and column.at not in found.values()]
         values, measures = _likeliest(layout, candidates, words, dates, findings)
     if not values:
@@ -61,12 +66,12 @@ def _driver(layout: Layout, name: str) -> int | None:
 
 
 def _likeliest(
-    layout: Layout, candidates: list[Column], words: list[Column], dates: Dates, findings: Findings
+    layout: Layout, candidates: list[Column], words: list[Column], dates: Callable[[], Dates], findings: Findings
 ) -> tuple[list[Column], list[Column]]:
     """The columns of prices, and those of other measures."""
     if not candidates or (len(candidates) == 1 and candidates[0].role in _MEASURES):
         return candidates, []
-    found = {} if layout.date_rows else profiles(layout, candidates, words, dates)
+    found = {} if layout.date_rows else profiles(layout, candidates, words, dates())
     odds = price_odds(candidates, found, any(column.names_goods for column in words))
     best = max(odds.values())
     values = [column for column in candidates if odds[column] > 0 or odds[column] == best > NEVER]
@@ -85,7 +90,7 @@ def _offer_rivals(layout: Layout, odds: dict[Column, float], values: list[Column
 
     doubted = [column for column in values if odds[column] == PERHAPS]
     if doubted and len(doubted) < len(values):
-        doubt = f"{named(doubted)} was read as prices, but does not move as the others do"
+        doubt = f"{named(doubted)} may hold something other than prices, such as codes, volumes or bounds"
         offer([column for column in values if column not in doubted], f"Leave out {named(doubted)}", doubt)
     close, distant = ([c for c in odds if odds[c] == level and c not in values] for level in (HARDLY, UNLIKELY))
     if close:

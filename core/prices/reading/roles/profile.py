@@ -67,6 +67,12 @@ class Profile:
     def moving(self) -> float:
         return np.count_nonzero(self.steps) / max(len(self.steps), 1)
 
+    @property
+    def even(self) -> bool:
+        """Whether it moves by one and the same amount, so that any two such columns seem to follow each other."""
+        moves = np.diff(self.numbers)[np.diff(self.series) == 0]
+        return distinct(moves[~np.isnan(moves)].round(6)) <= 2
+
     @cached_property
     def forgetful(self) -> bool:
         """Whether a value is hardly nearer to the one before it than to any other of its series. A price is."""
@@ -143,10 +149,11 @@ def _recurs(layout: Layout, column: Column, codes: Ints, when: Ints) -> bool:
 
 
 def _counts_rows(layout: Layout, column: Column) -> bool:
-    """Row numbers go up by one from 0 or 1. The index that pandas and R write may have been filtered."""
+    """They go up by one, from 0 or 1 unless they stand first. The index that pandas writes may have gaps."""
     whole = layout.grid.cells.whole(layout.body[:2000, column.at])
     whole = whole[whole >= 0]
     if column.at == 0 and layout.tiers and not layout.grid.codes[layout.tiers, 0].any():
         return len(whole) > 0
     enough = len(whole) > (1 if column.at <= 1 else 5)
-    return bool(enough and whole.min() <= 1 and np.mean(np.abs(np.diff(whole)) == 1) >= 0.8)
+    from_start = enough and (whole.min() <= 1 or (column.at == 0 and len(whole) > 10))
+    return bool(from_start and np.mean(np.abs(np.diff(whole)) == 1) >= 0.8)

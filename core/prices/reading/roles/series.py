@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....arrays import Bools, Floats, Ints
+from ..cells.grid import Kind
 from ..findings import Findings
 from ..limits import check_series
 from ..vectors import any_along, group, spread, tally
@@ -78,9 +79,11 @@ def number_series(body: Body, by_row: Naming, by_column: Naming, wanted: Bools) 
 
 def _first_cells(body: Body, wanted: Bools, series: Ints, count: int) -> list[str]:
     """Each series' first price as it is written, where prices bear signs such as Rp, % or /kg."""
-    cells, codes = body.layout.grid.cells, picked(body.codes, wanted)
-    if not any(re.search(r"[^-\d.,]", text) for text in cells.texts(codes[spread(len(codes), 200)])):
+    cells, sample = body.layout.grid.cells, body.codes[spread(len(body.codes), 50)].ravel()
+    sample = sample[(cells.kind[sample] == Kind.NUMBER) & ~cells.is_stored(sample)]
+    if not re.search(r"[^-\d.,]", "".join(cells.texts(sample))):
         return [""] * count
+    codes = picked(body.codes, wanted)
     firsts = np.zeros(count, codes.dtype)
     firsts[series[::-1]] = codes[::-1]
     return cells.texts(firsts)

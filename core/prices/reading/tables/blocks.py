@@ -78,7 +78,8 @@ def _side_by_side(grid: Grid) -> list[Grid]:
     if len(dated) < 2 or dated_rows(grid)[:TOP].any():
         return [grid]
     first, starts = dated[0], [0]
-    row = column_heading(grid, first)[0]
+    words = np.flatnonzero(top[: np.argmax(top[:, first] == Kind.DATE), first] == Kind.TEXT)
+    row = heading if (heading := column_heading(grid, first)[0]) >= 0 else int(words.max(initial=-1))
     for before, column in pairwise(dated):
         start = column - first
         apart = grid.columns[start] - grid.columns[start - 1] > 1

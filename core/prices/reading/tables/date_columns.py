@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from ....arrays import Ints
-from ..cells.date_forms import DAY, MONTH, WEEK, YEAR
+from ..cells.date_forms import BUDDHIST_ERA, DAY, MONTH, WEEK, YEAR
 from ..cells.grid import Grid, Kind
 from ..vectors import distinct, spread
 from ..words import TIMES, Role
@@ -87,7 +87,7 @@ def _guesses(grid: Grid, column: int, codes: Ints) -> list[Line]:
         return []
     dense = 2 * np.count_nonzero(np.diff(values) == 1) >= len(values) - 1
     roles = [role for role, least, most in _SMALL_PARTS if dense and len(values) > 1 and least <= values[-1] <= most]
-    if dense and values[0] >= 1900 and values[-1] <= date.today().year + 1:
+    if dense and any(era + 1900 <= values[0] <= values[-1] <= era + date.today().year + 1 for era in (0, BUDDHIST_ERA)):
         roles = [Role.YEAR]
     elif all(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?", str(value)) for value in values):
         roles = [Role.DATE]

@@ -131,7 +131,7 @@ def propose_layouts(grid: Grid, settings: ReadSettings) -> list[Layout]:
     guessed = all(line.trust == GUESSED for lines in sets for line in lines[:1])
     lone = _lone_date_row(grid) if guessed and settings.layout != "down" else []
     if lone or sets:
-        return ([Layout(grid, _start_across(grid, lone), [], lone)] if lone else []) + (sets and _down(grid, sets))
+        return ([Layout(grid, _start_across(grid, lone), [], lone)] if lone else []) + _down(grid, sets)
     raise NoTable(
         f"No column or row of dates was found; the first row holds {listed(grid.cells.texts(grid.codes[0, :TOP]))}. "
         "Name the column with --date-column, and write dates as 2025-01-31."
@@ -140,7 +140,7 @@ def propose_layouts(grid: Grid, settings: ReadSettings) -> list[Layout]:
 
 def _down(grid: Grid, sets: list[list[Line]]) -> list[Layout]:
     starts = [(_start_down(grid, lines), lines) for lines in sets]
-    if all(start is None for start, _ in starts):
+    if sets and all(start is None for start, _ in starts):
         raise NoTable("There are dates, but no numbers beside them. A price is a number such as 12500 or Rp 12.500.")
     return [Layout(grid, start, lines, []) for start, lines in starts if start is not None]
 
