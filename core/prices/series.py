@@ -23,7 +23,7 @@ _RATE = re.compile(
 def series_table(names: Iterable[str], known: pd.DataFrame | None = None) -> pd.DataFrame:
     """A row for each distinct name, in order: what `known` says of it, else what `commodity | place` does."""
     said = {} if known is None else {row[0]: row for row in _rows(known)}
-    return table_of([said.get(name) or _from_name(name) for name in dict.fromkeys(names)])
+    return table_of([said.get(name) or from_name(name) for name in dict.fromkeys(names)])
 
 
 def table_of(rows: Sequence[Sequence[object]], types: Mapping[str, str] = SERIES_TYPES) -> pd.DataFrame:
@@ -37,7 +37,7 @@ def _rows(series: pd.DataFrame) -> list[tuple[Any, ...]]:
     return list(zip(*(series[column].tolist() for column in SERIES_TYPES), strict=True))
 
 
-def _from_name(name: str) -> tuple[str, str, str, str, bool]:
+def from_name(name: str) -> tuple[str, str, str, str, bool]:
     commodity, place, *_ = *name.split(JOINER), ""
     return name, commodity, place, "", names_a_rate(name)
 

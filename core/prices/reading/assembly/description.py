@@ -1,13 +1,13 @@
 """The series table: the commodity, place and unit that a file gave for each series."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from functools import lru_cache
 from itertools import starmap
 
 import pandas as pd
 
-from ...series import names_a_rate, table_of
+from ...series import from_name, names_a_rate, table_of
 from ..roles.names import Label
 from ..words import GOODS, PLACES, TOTAL, Role, plain_words, role_of
 
@@ -34,10 +34,9 @@ _LONGEST_PLACE = 60
 _PER_CENT = re.compile(r"(?i)^[(\[]?(?:[-−\d., ]*%|per ?cent|persen)[)\]]?$|\((?:%|per ?cent|persen)\)")
 
 
-def described(labels: Sequence[Label], names: Sequence[str]) -> pd.DataFrame:
-    """A label without facts came as a bare name, and has no row."""
-    rows = [_row(label, name) for label, name in zip(labels, names, strict=True) if label.facts]
-    return table_of(rows)
+def described(labels: Mapping[str, Label]) -> pd.DataFrame:
+    """By name. A label without facts came as a bare name."""
+    return table_of([_row(label, name) if label.facts else from_name(name) for name, label in labels.items()])
 
 
 def _row(label: Label, name: str) -> tuple[str, str, str, str, bool]:

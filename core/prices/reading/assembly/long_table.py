@@ -12,7 +12,7 @@ from ....arrays import Ints
 from ....errors import InputError
 from ....text import listed
 from ...calendars import detect_calendar
-from ...series import ceiling_changes, no_ceilings, series_table
+from ...series import ceiling_changes, no_ceilings
 from ..findings import counted
 from ..vectors import spread, taken
 from .description import described
@@ -42,7 +42,8 @@ def long_table(table: Table, drivers: Sequence[str]) -> tuple[pd.DataFrame, pd.D
         if name not in table.drivers:
             prices = _with_series_as_driver(prices, name, list(names))
     priced = table.series[np.append(True, table.series[1:] != table.series[:-1])]
-    series = series_table(names[priced].tolist(), described(table.labels, spelled))
+    labels = dict(zip(spelled, table.labels, strict=True))
+    series = described({name: labels[name] for name in names[priced].tolist()})
     ceilings = no_ceilings() if ceilings is None else ceiling_changes(ceilings.dropna(subset="ceiling"))
     return prices[[*STANDARD, *drivers]], series, ceilings
 

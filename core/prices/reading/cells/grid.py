@@ -94,9 +94,14 @@ class Grid:
     def kinds(self) -> Ints:
         return taken(self.cells.kind, self.codes)
 
+    @cached_property
+    def with_numbers(self) -> Bools:
+        """The rows that hold a number."""
+        return np.asarray((self.kinds == Kind.NUMBER).any(axis=1))
+
     def part(self, rows: slice | Bools = slice(None), columns: slice = slice(None)) -> "Grid":
         codes = self.codes[rows, columns]
-        kept_rows, kept_columns = codes.any(axis=1), codes.any(axis=0)
+        kept_rows, kept_columns = (filled := codes != 0).any(axis=1), filled.any(axis=0)
         if not (kept_rows.all() and kept_columns.all()):
             codes = codes[kept_rows][:, kept_columns]
         return replace(self, codes=codes, rows=self.rows[rows][kept_rows], columns=self.columns[columns][kept_columns])
@@ -110,7 +115,9 @@ class Grid:
 
 
 def build_grid(index: Ints, texts: pa.Array, stored: Floats, separator: str = "") -> Grid:
-    """`index` points into `texts`, which are distinct, and past their end into `stored`; -1 is an empty cell."""
+    """`index` points into `texts`, which are distinct, and past their end into `stored`; -1 is an empty cell.
+
+    It is used up."""
     cleaned = _cleaned(texts)
     if cleaned.equals(texts):
         filled = np.asarray(pc.binary_length(texts)) > 0
@@ -122,7 +129,8 @@ def build_grid(index: Ints, texts: pa.Array, stored: Floats, separator: str = ""
     stored_codes[np.isnan(stored)] = 0
     lookup = np.concatenate([[0], codes, stored_codes], dtype=np.int32)
     rows, columns = (np.arange(1, size + 1, dtype=np.int32) for size in index.shape)
-    return Grid(Cells(vocabulary, stored), taken(lookup, index + 1), rows, columns, separator).part()
+    index += 1
+    return Grid(Cells(vocabulary, stored), taken(lookup, index), rows, columns, separator).part()
 
 
 def grid_of_rows(rows: Sequence[Sequence[object]]) -> Grid:

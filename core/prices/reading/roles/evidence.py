@@ -83,10 +83,6 @@ def _of_one_quote(columns: list[Column], profiles: Mapping[int, Profile]) -> set
     middles = [column for column in columns if column not in bounds]
     if not profiles:
         return found | set(bounds if any(MIDDLE.search(words[column]) for column in middles) else ())
-    for earlier, later in permutations(columns if len(columns) <= _FEW else [], 2):
-        one, other = profiles[earlier.at], profiles[later.at]
-        if len(one.steps) >= 10 and one.distance(other, lag=1) < one.distance(other) / 5 and not one.even:
-            found.add(earlier)
     for low, high in permutations(bounds[:_FEW], 2):
         # 'Low' and 'High' may also be qualities, with a 'Medium' between them.
         plain = all(BOUND.search(words[column]) for column in (low, high))
@@ -97,7 +93,9 @@ def _of_one_quote(columns: list[Column], profiles: Mapping[int, Profile]) -> set
         ]
         means = [column for column in inside if MIDDLE.search(words[column])]
         found |= {low, high, *inside} - set(means or inside) if inside else set()
-    return found or (_framing(columns, profiles) if 3 <= len(columns) <= 6 else found)
+    found = found or (_framing(columns, profiles) if 3 <= len(columns) <= 6 else set())
+    pairs = permutations(columns if len(columns) <= _FEW else [], 2)
+    return found | {earlier for earlier, later in pairs if profiles[earlier.at].repeats(profiles[later.at])}
 
 
 def _framing(columns: list[Column], profiles: Mapping[int, Profile]) -> set[Column]:

@@ -47,7 +47,7 @@ def named_keys(layout: Layout, columns: Sequence[Column], priced: Bools, tidy: b
 
 def row_keys(layout: Layout, columns: Sequence[Column], priced: Bools) -> list[Key]:
     """`priced` marks the rows of the body that hold something in a column of prices."""
-    others = [column for column in columns if layout.body[:, column.at].any(where=priced)]
+    others = [column for column in columns if ((layout.body[:, column.at] != 0) & priced).any()]
     finest = next((role for role in PLACES if any(column.role == role for column in others)), None)
     keys = []
     for column in sorted(others, key=lambda column: _ORDER.index(column.role) if column.role in _ORDER else 1):
@@ -86,7 +86,7 @@ def _use(layout: Layout, column: Column, finest: Role | None) -> Use | None:
 def _filled(layout: Layout, column: Column, priced: Bools) -> Ints:
     """A name that is written once for several rows, as in merged cells, holds for all of them."""
     codes = layout.body[:, column.at]
-    if codes.all(where=priced) or column.role == Role.REMARK:
+    if not ((codes == 0) & priced).any() or column.role == Role.REMARK:
         return codes
     repeated = ((codes[1:] == codes[:-1]) & (codes[1:] != 0)).any()
     merged = not repeated and codes[: np.argmax(priced) + 1].any() and looks_merged(codes, priced)

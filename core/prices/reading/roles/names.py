@@ -55,8 +55,10 @@ def name_lines(
         [tuple(text for _, text in row) for row in _texts(cells, [key for key in used if key.use == use], first, tidy)]
         for use in (Use.NAME, Use.UNIT)
     )
-    everywhere = np.zeros(len(live), np.int32)
-    everywhere[live] = ids
+    everywhere = ids
+    if not live.all():
+        everywhere = np.zeros(len(live), np.int32)
+        everywhere[live] = ids
     labels = list(map(Label, parts, units, _texts(cells, [key for key in keys if not key.loose], first, tidy)))
     return Naming(everywhere, labels, [key.heading for key in used if key.use == Use.NAME])
 

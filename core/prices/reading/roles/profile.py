@@ -67,12 +67,6 @@ class Profile:
     def moving(self) -> float:
         return np.count_nonzero(self.steps) / max(len(self.steps), 1)
 
-    @property
-    def even(self) -> bool:
-        """Whether it moves by one and the same amount, so that any two such columns seem to follow each other."""
-        moves = np.diff(self.numbers)[np.diff(self.series) == 0]
-        return distinct(moves[~np.isnan(moves)].round(6)) <= 2
-
     @cached_property
     def forgetful(self) -> bool:
         """Whether a value is hardly nearer to the one before it than to any other of its series. A price is."""
@@ -105,6 +99,12 @@ class Profile:
         rows = (self.numbers > 0) & (low.numbers > 0) & (high.numbers > 0)
         between = (low.numbers <= self.numbers) & (self.numbers <= high.numbers)
         return bool(rows.any() and between[rows].mean() >= 0.9)
+
+    def repeats(self, other: "Profile") -> bool:
+        """Whether it is the other's value of the date before. Two columns that rise evenly only seem to be."""
+        moves = np.diff(self.numbers)[np.diff(self.series) == 0]
+        uneven = len(self.steps) >= 10 and distinct(moves[~np.isnan(moves)].round(6)) > 2
+        return uneven and self.distance(other, lag=1) < self.distance(other) / 5
 
     def distance(self, other: "Profile", lag: int = 0) -> float:
         """How far it is on average from the other column, `lag` rows earlier in the same series."""

@@ -33,7 +33,7 @@ def _stacked(grid: Grid) -> list[Grid]:
     headers = _header_rows(grid)
     if not headers[1:].any():
         return [grid]
-    data = (grid.kinds == Kind.NUMBER).any(axis=1) & ~headers
+    data = grid.with_numbers & ~headers
     for row in np.flatnonzero(headers[1:] & data[:-1]).tolist():
         data[row] = not (is_year_row(grid, row) or run_role(grid, row))
     for row in (np.flatnonzero(headers[:-1] & data[1:]) + 1).tolist():
@@ -51,7 +51,7 @@ def _stacked(grid: Grid) -> list[Grid]:
 
 def _header_rows(grid: Grid) -> Bools:
     headers = dated_rows(grid)
-    wordy = ~(grid.kinds == Kind.NUMBER).any(axis=1) & (tally(grid.kinds == Kind.TEXT, 1) >= 2)
+    wordy = ~grid.with_numbers & (tally(grid.kinds == Kind.TEXT, 1) >= 2)
     for column in range(min(len(grid.columns), 12)):
         row, role = column_heading(grid, column)
         if role in TIMES:

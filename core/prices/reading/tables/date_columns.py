@@ -23,9 +23,7 @@ _SMALL_PARTS = ((Role.MONTH, 2, 12), (Role.QUARTER, 4, 4), (Role.WEEK, 4, 5), (R
 
 def date_column_sets(grid: Grid, below: int, beside_rows: frozenset[int] | None = None) -> list[list[Line]]:
     """The likeliest set first, and in each set the finest column. `beside_rows` are the parts that the header gives."""
-    body = (grid.kinds == Kind.NUMBER).any(axis=1)
-    body[:below] = False
-    rows = np.flatnonzero(body)
+    rows = np.flatnonzero(grid.with_numbers[below:]) + below
     rows = rows[spread(len(rows))]
     lines, guesses = _lines(grid, rows)
     if beside_rows is not None:  # beside dates across, 1, 2, 3 number the rows

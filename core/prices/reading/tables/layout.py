@@ -112,7 +112,7 @@ class Layout:
 
 def propose_layouts(grid: Grid, settings: ReadSettings) -> list[Layout]:
     """The ways in which the dates may run that the settings allow, the likeliest first."""
-    if not (grid.kinds == Kind.NUMBER).any():
+    if not grid.with_numbers.any():
         raise NoTable(
             f"It holds no numbers, only text from {grid.text(0, int(np.argmax(grid.codes[0] != 0)))[:40]!r} on. "
             "Check that it is a complete table, with prices such as 12500 or Rp 12.500."
@@ -162,14 +162,14 @@ def columns_named(grid: Grid, name: str, flag: str, rows: list[int]) -> list[int
 
 def _named_date_columns(grid: Grid, name: str) -> list[Line]:
     """One column, which others may complete, or several with commas between them, as in 'year,month'."""
-    above = sorted({0, *np.flatnonzero(~(grid.kinds[:TOP] == Kind.NUMBER).any(axis=1))[:20]})
+    above = sorted({0, *np.flatnonzero(~grid.with_numbers[:TOP])[:20]})
     named = columns_named(grid, name, "--date-column", above)
     sets = date_column_sets(grid, 0)
     if exact := [lines for lines in sets if {line.at for line in lines} == set(named) and YEAR in parts_of(lines)]:
         return exact[0]
     column = named[0]
     row, role = column_heading(grid, column)
-    with_numbers = np.flatnonzero((grid.kinds == Kind.NUMBER).any(axis=1))
+    with_numbers = np.flatnonzero(grid.with_numbers)
     rows = with_numbers[np.searchsorted(with_numbers, row, "right") :]
     rows = rows[spread(len(rows))]
     line = line_of(grid.cells, column, grid.codes[rows, column], role if role in TIMES else Role.DATE)

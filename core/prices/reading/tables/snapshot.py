@@ -50,6 +50,6 @@ def _header(grid: Grid, rows: list[list[str]]) -> int | None:
     """The first row with a heading of prices; else the words above the first numbers, if those have names."""
     if found := [n for n, row in enumerate(rows[:TOP]) if Role.PRICE in map(role_of, row) and all(row[:2])]:
         return found[0]
-    first = int(np.argmax((grid.kinds == Kind.NUMBER).any(axis=1)))
+    first = int(np.argmax(grid.with_numbers))
     headed = first and (grid.kinds[first - 1] == Kind.TEXT).all() and Kind.TEXT in grid.kinds[first]
     return first - 1 if headed and not any(role_of(text) in TIMES for text in rows[first - 1]) else None
