@@ -106,7 +106,7 @@ def env(tmp_path, pihps, chat):
     (tmp_path / "watch" / "sitecustomize.py").write_text(WATCH_JOBLIB.format(note=str(tmp_path / "fanned-out")))
     start = (datetime.now(UTC) - timedelta(days=400)).date()
     (tmp_path / "staplecast.toml").write_text(
-        '[forecast]\nmodels = ["naive", "smoothing"]\neffort = "quick"\nn_jobs = 2\n'
+        '[forecast]\nmodels = ["naive", "smoothing"]\nn_jobs = 2\n'
         f'[[sources]]\nkind = "pihps"\nbase_url = "{pihps.url}"\npause = 0\ntimeout = 600\nstart = {start}\n'
         f'[refresh]\ncron = "* * * * * */20"\nwebhook = "{chat.url}"\n'
     )
