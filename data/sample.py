@@ -41,6 +41,7 @@ STAPLES = (
 
 _CEILINGS = {"Rice": 13_500, "Cooking oil": 15_700, "Eggs": 30_000, "Chicken": 40_000, "Shallots": 41_500}
 _WEIGHTS = (28, 5, 9, 2, 12, 14, 10, 4, 6, 6, 4)  # in per cent, in the order of the staples
+UNITS = {"*": "Rp/kg"}
 BRIEFING = {
     "ceilings": [{"commodity": f"{name} (synthetic)", "price": price} for name, price in _CEILINGS.items()],
     "baskets": [

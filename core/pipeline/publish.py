@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ...data.sample import UNITS
 from ..brief import write_brief
 from ..report import write_reports
 from ..store.files import read_pieces, read_table, row_count, save_table, series_in, write_batches
@@ -41,7 +42,7 @@ def publish(run: Run, forecasts: Path) -> Path:
     summary, quality, doubts = (read_table(run_file(folder, name)) for name in ("summary", "quality", "doubts"))
     record, alerts = _record(run, folder), find_alerts(run, summary, quality, doubts)
     briefing, alerts = work_out(run, folder, summary, quality, alerts)
-    series = with_units(load_series(workspace, summary["unique_id"]), run.settings.units)
+    series = with_units(load_series(workspace, summary["unique_id"]), UNITS if run.sample else run.settings.units)
     tables = {table_file("alerts"): alerts, table_file("series"): series}
     if _stands(workspace, record, tables) and briefing.stored_in(workspace):
         log.info("Nothing has changed since the last publication.")

@@ -67,7 +67,8 @@ def read_table(
             for group in range(file.num_row_groups):
                 span = file.metadata.row_group(group).column(key).statistics
                 if not (span and span.has_min_max) or bisect_left(names, span.min) < bisect_right(names, span.max):
-                    chosen = pc.is_in(keys.read_row_group(group, ["unique_id"])["unique_id"], wanted)
+                    own = keys.read_row_group(group, ["unique_id"])["unique_id"].combine_chunks()
+                    chosen = pc.is_in(own.dictionary, wanted).take(own.indices)
                     if pc.any(chosen).as_py():
                         parts.append(file.read_row_group(group, columns).filter(chosen))
         return pa.concat_tables(parts).to_pandas()

@@ -19,10 +19,11 @@ def run_ups_section(run_ups: pd.DataFrame, words: Language) -> Section:
         [Cell(commodity), *(Cell(words.moved(change, rate), style=way(change)) for change in (usual, *changes))]
         for (commodity, rate), *changes, usual in grid.head(MOST_ROWS).itertuples()
     ]
+    title = words.say("run_ups.title", feast=feast)
     return Section(
         f"before_{key}",
-        words.say("run_ups.title", feast=feast),
-        words.say("run_ups.gist", feast=feast, date=coming),
+        title,
+        title,
         [words.say("run_ups.about", RUN_UP, feast=feast, date=coming)],
         [*headings(words, "commodity", "usual"), *(Cell(str(held.year)) for held in years)],
         rows,
