@@ -4,6 +4,8 @@ Half of the examples are mirrored, with a flag that says so. The trees then lear
 direction from twice the data, and one forest for the 90th percentile gives the 10th as well.
 """
 
+from functools import partial
+
 import numpy as np
 from threadpoolctl import threadpool_limits
 
@@ -41,16 +43,18 @@ class Boosted(PooledModel):
         return {"design": _design(past, layout, at, steps, lag_window), "changes": changes[known]}
 
     def fit(self, examples: Examples, layout: Params, seed: int) -> Params:
-        from sklearn.ensemble import HistGradientBoostingRegressor  # a second to import, and only a refit needs it
+        from sklearn._loss import PinballLoss  # a second to import, and only a refit needs it
+        from sklearn.ensemble import HistGradientBoostingRegressor
 
         signs = np.random.default_rng(seed).choice([-1, 1], len(examples["changes"]))
         design, params = examples["design"].astype(float), dict(layout)
         design[:, : len(layout["signed"]) + 1] *= signs[:, None]
         trees = round(_TREES * self.effort**0.5)
         for name, quantile in (("median", 0.5), ("upper", 0.9)):
+            loss = PinballLoss(quantile=quantile)
+            loss.fit_intercept_only = partial(leaf_value, quantile)
             regressor = HistGradientBoostingRegressor(
-                loss="quantile",
-                quantile=quantile,
+                loss=loss,
                 max_iter=trees,
                 learning_rate=_TOTAL_RATE / trees,
                 max_leaf_nodes=15,
@@ -74,6 +78,13 @@ class Boosted(PooledModel):
             quantiles.append(((middle - median.predict(design)) / 2, -upper.predict(design), high))
         by_key = zip(("", "low", "high"), np.stack(quantiles, axis=-1), strict=True)
         return {key: as_changes(panel, origins, predicted) for key, predicted in by_key}
+
+
+def leaf_value(quantile: float, y_true: Floats, sample_weight: None = None) -> np.float64:
+    """As `np.quantile`, which scikit-learn calls for every leaf, and whose checks take longer than its work."""
+    below, share = divmod(quantile * (len(y_true) - 1), 1)
+    ranked = np.sort(y_true)[int(below) : int(below) + 2]
+    return np.float64(ranked[0] + share * (ranked[-1] - ranked[0]))
 
 
 def _design(panel: Panel, layout: Params, at: tuple[Ints, Ints], steps: Ints, lag_window: Floats) -> Floats:

@@ -7,7 +7,7 @@ from sklearn.linear_model import QuantileRegressor
 
 from staplecast.core.features.scaling import plain_series
 from staplecast.core.models import network
-from staplecast.core.models.boosted import Boosted
+from staplecast.core.models.boosted import Boosted, leaf_value
 from staplecast.core.models.forest import Forest, plain_forest
 from staplecast.core.models.linear import Linear
 from staplecast.core.models.naive import SeasonalNaive
@@ -33,6 +33,12 @@ def test_a_forest_stored_as_json_predicts_as_scikit_learn_does():
     regressor = HistGradientBoostingRegressor(loss="quantile", quantile=0.9, max_iter=15).fit(design, truth)
     forest = json.loads(json.dumps(plain_forest(regressor)))
     np.testing.assert_allclose(Forest(forest).predict(design), regressor.predict(design), atol=1e-12)
+
+
+@pytest.mark.parametrize("count", [1, 2, 101])
+def test_a_leafs_value_is_numpys_quantile(count):
+    values = np.random.default_rng(count).normal(size=count)
+    assert [leaf_value(q, values) for q in (0.5, 0.9)] == pytest.approx(np.quantile(values, [0.5, 0.9]))
 
 
 def test_reweighted_least_squares_reaches_the_linear_programmes_optimum():
