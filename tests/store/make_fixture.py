@@ -8,6 +8,7 @@ workspace-v1 and forecaster-v1.staplecast stand for what users have on disk. A r
 import shutil
 import sys
 import tempfile
+from contextlib import chdir
 from datetime import date
 from pathlib import Path
 
@@ -27,7 +28,8 @@ def prices_until(day):
 
 
 def make_workspace(target):
-    with tempfile.TemporaryDirectory() as scratch:
+    target = target.resolve()
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):  # so that the alerts' commands hold no full path
         root = published(Path(scratch), prices_until("2025-09-29"), forecast=FORECAST).root
         with open_workspace(root) as workspace:
             edits.correct(workspace, "Rice (synthetic)", date(2025, 9, 26), 12_300)
@@ -36,7 +38,9 @@ def make_workspace(target):
             edits.undo(workspace)
             edits.drop(workspace, "Sugar (synthetic)")
         published(Path(scratch), prices_until("2025-10-01").query("~unique_id.str.match('Sugar')"), forecast=FORECAST)
-        shutil.copytree(root, target, ignore=shutil.ignore_patterns("runs", ".lock", "*.html", "*.xlsx", "*.csv"))
+        shutil.copytree(
+            root, target, ignore=shutil.ignore_patterns("runs", ".lock", "*.html", "*.txt", "*.xlsx", "*.csv")
+        )
 
 
 def make_forecaster(target):
