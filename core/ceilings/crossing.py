@@ -15,7 +15,9 @@ from ..settings.briefing import Grades
 from ..store.briefing import typed
 
 _PATHS = 400  # a chance then strays by at most 2.5 points
+_TRIAL_PATHS = 100  # they add at most 0.0025 to a Brier score, and the trials are most of the work
 _MOST_TRIALS = 12  # for each series, spread over its backtest: closer origins would mostly count one crossing again
+_ENOUGH_TRIALS, _FEWEST_TRIALS = 2000, 3  # the score is pooled, so many series need fewer each
 _RECENT_MOVES = 20  # enough for a median, and few enough to follow a change in how prices are rounded
 _RECENT_HORIZONS = 120  # about four months of days: markets turn sticky, and loose again
 _PRIOR_CROSSINGS = 0.05  # in one imagined past origin, so that a base rate is never zero
@@ -60,7 +62,7 @@ class Crossing:
         passing = self._share_above(sampler, origin, np.maximum(ceilings, past[-1] + step / 2))
         return passing * _chance_of_a_move(moves, len(ceilings))
 
-    def trials(self, sampler: Sampler, most: int = _MOST_TRIALS) -> Iterator[Trial]:
+    def trials(self, sampler: Sampler, most: int) -> Iterator[Trial]:
         horizon, ceilings = self.track.ds.shape[1], self.ceiling(self._ds)
         above = np.cumsum(self._y > ceilings)
         crossed, below = above[horizon:] > above[:-horizon], (self._y <= ceilings)[:-horizon]
@@ -71,7 +73,7 @@ class Crossing:
             if not math.isnan(chance := self.chance(sampler, origin)):
                 known = max(steps[origin] - horizon + 1, 0)
                 base_rate = (crossings[known] + _PRIOR_CROSSINGS) / (chances[known] + 1)
-                yield Trial(chance, base_rate, crossed[steps[origin]])
+                yield Trial(chance, base_rate, bool(crossed[steps[origin]]))
 
     def _share_above(self, sampler: Sampler, origin: int, limits: Floats) -> float:
         if not (sampler.highest(self.track, origin) > limits).any():
@@ -96,17 +98,19 @@ def crossings(lines: pd.DataFrame, read: Read) -> Iterator[Crossing]:
 
 def ceiling_table(lines: pd.DataFrame, read: Read, grades: Grades, seed: int) -> pd.DataFrame:
     """The stored table: a row for each series that has a ceiling today, or will have within the horizon."""
-    sampler = Sampler(_PATHS, seed)
-    return typed("ceilings", [row for crossing in crossings(lines, read) if (row := _row(crossing, sampler, grades))])
+    sampler, for_trials, rows = Sampler(_PATHS, seed), Sampler(_TRIAL_PATHS, seed), []
+    most = int(np.clip(_ENOUGH_TRIALS / max(lines["unique_id"].nunique(), 1), _FEWEST_TRIALS, _MOST_TRIALS))
+    for crossing in crossings(lines, read):
+        chance = crossing.chance(sampler)
+        if not (math.isnan(crossing.today) and math.isnan(chance)):
+            rows.append(_row(crossing, chance, list(crossing.trials(for_trials, most)), grades))
+    return typed("ceilings", rows)
 
 
-def _row(crossing: Crossing, sampler: Sampler, grades: Grades) -> tuple[Any, ...] | None:
-    ceiling, chance, price = crossing.today, crossing.chance(sampler), crossing.prices[-1]
-    if math.isnan(ceiling) and math.isnan(chance):
-        return None
+def _row(crossing: Crossing, chance: float, trials: list[Trial], grades: Grades) -> tuple[Any, ...]:
+    ceiling, price, track = crossing.today, crossing.prices[-1], crossing.track
     gap = round(price / ceiling - 1, 12)  # a price of exactly 5% above must not pass a limit of 5%
     grade = "intervene" if gap > grades.intervene else "watch" if gap >= -grades.watch else "safe"
-    trials = np.array(list(crossing.trials(sampler)), float).reshape(-1, 3)
-    briers = ((trials[:, :2] - trials[:, 2:]) ** 2).mean(axis=0) if len(trials) else (math.nan, math.nan)
-    track = crossing.track
+    errors = [(trial.chance - trial.crossed, trial.base_rate - trial.crossed) for trial in trials]
+    briers = np.square(errors).mean(axis=0) if trials else (math.nan, math.nan)
     return track.name, ceiling, crossing.dates[-1], price, gap, grade, track.ds[-1, -1], chance, len(trials), *briers

@@ -67,7 +67,8 @@ class Sampler:
     def __init__(self, n: int, seed: int) -> None:
         self.n, self.seed = n, seed
         self._block = lru_cache(maxsize=16)(self._draw_block)
-        self._multipliers = lru_cache(maxsize=32)(self._sum_days)
+        self._walk = lru_cache(maxsize=1)(self._draw_walk)  # a backtest asks for one series from many origins
+        self._multipliers = lru_cache(maxsize=128)(self._sum_days)
         self._even_scores = ndtri((np.arange(n) + 0.5) / n)
 
     def paths(self, track: Track, origin: int = -1) -> Floats:
@@ -85,8 +86,7 @@ class Sampler:
         """Standard normal, as steps x paths."""
         truth = track.known_at(origin)
         rows, horizon = np.flatnonzero(~np.isnan(truth).all(axis=1)), truth.shape[1]
-        walk = np.sqrt(1 - _PRIOR_CORRELATION) * self._normal(horizon, _OWN_WALK, _number_of(track.name))
-        walk += np.sqrt(_PRIOR_CORRELATION) * self._normal(horizon, _COMMON_WALK)
+        walk = self._walk(track.name, horizon)
         if not len(rows):
             return np.asarray(walk.cumsum(axis=0) / np.sqrt(np.arange(1, horizon + 1))[:, None])
         starts, spans = _spans(track.origins[rows].astype(int), track.origins[origin].astype(int))
@@ -94,7 +94,7 @@ class Sampler:
         # Where an outcome is not known, the error stands still and the walk supplies that step's move.
         walk_variance = _PRIOR_ORIGINS * spans.mean() + spans @ np.isnan(errors)
         errors = _carried_on(errors)
-        total = errors.T @ self._multipliers(tuple(starts), tuple(spans))
+        total = errors.T @ self._multipliers(tuple(starts.tolist()), tuple(spans.tolist()))
         total += (np.sqrt(walk_variance)[:, None] * walk).cumsum(axis=0)
         return np.asarray(total / np.sqrt(spans @ errors**2 + walk_variance.cumsum())[:, None])
 
@@ -107,8 +107,13 @@ class Sampler:
                 total += self._block(block)[max(first, 0) : first + span].sum(axis=0)
         return sums
 
+    def _draw_walk(self, name: str, horizon: int) -> Floats:
+        """Its steps, as steps x paths."""
+        own, common = self._normal(horizon, _OWN_WALK, _number_of(name)), self._normal(horizon, _COMMON_WALK)
+        return np.asarray(np.sqrt(1 - _PRIOR_CORRELATION) * own + np.sqrt(_PRIOR_CORRELATION) * common)
+
     def _draw_block(self, block: int) -> Floats:
-        return self._normal(_BLOCK, _DATES, int(block) % 2**32)  # blocks before 1970 are negative
+        return self._normal(_BLOCK, _DATES, block % 2**32)  # blocks before 1970 are negative
 
     def _normal(self, rows: int, *key: int) -> Floats:
         return np.random.default_rng([self.seed, *key]).standard_normal((rows, self.n))

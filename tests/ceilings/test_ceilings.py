@@ -113,6 +113,14 @@ def test_a_ceiling_counts_only_on_its_own_dates():
     assert row.chance == 1
 
 
+def test_the_stored_record_scores_chances_and_base_rates_by_what_happened():
+    prices = walks(100, 1) * 0 + 10_000
+    prices.iloc[-1] = 20_000
+    (row,) = standing(prices, {"price": 15_000}, horizon=3, stride=32).itertuples()
+    assert row.points == 4
+    assert (row.brier, row.base_brier) == (0.25, pytest.approx(0.25, abs=0.001))  # one crossing, which neither foresaw
+
+
 def test_past_chances_beat_the_base_rate_and_ignore_all_that_came_later():
     def trials(prices):
         lines = ceiling_lines(rules({"commodity": "*", "price": 10_200}, last=prices.iloc[-1].to_dict()))
