@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..evaluation.metrics import known_mean, ratio
+from ..arrays import Floats, known_mean, ratio
 from .weeks import Month
 
 

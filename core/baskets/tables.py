@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..arrays import ratio
 from ..ensemble.paths import Sampler
 from ..ensemble.prospects import BATCH, Read, prospects_of
-from ..evaluation.metrics import ratio
 from ..evaluation.significance import diebold_mariano, verdicts
 from ..store.briefing import typed
 from ..text import listed

@@ -177,5 +177,6 @@ def _feast(published: Published, today: date) -> tuple[str, date] | None:
 
 def _run_up(run_ups: pd.DataFrame, feast: str) -> Row | None:
     """The price that rose most before that feast, the last time."""
-    rows = run_ups[(run_ups["feast"] == feast) & (run_ups["held"] == run_ups["held"].max()) & ~run_ups["rate"]]
-    return next(iter(rows[rows["change"] >= _NOTABLE].nlargest(1, "change").to_dict("records")), None)
+    rows = run_ups[(run_ups["feast"] == feast) & ~run_ups["rate"]]
+    rose = rows[(rows["held"] == rows["held"].max()) & (rows["change"] >= _NOTABLE)]
+    return next(iter(rose.nlargest(1, "change").to_dict("records")), None)

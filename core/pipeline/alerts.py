@@ -15,8 +15,13 @@ from .notices import notice_alerts
 from .run import Run
 
 _LINES = 15
-_APART = 3  # more leaps or changes of unit than this share a line
-_TOGETHER = {"leap": "leapt, and forecasts follow them", "unit": "changed their unit, and earlier prices are rescaled"}
+_APART = 3  # more alerts of one of the kinds below than this share a line
+_TOGETHER = {
+    "leap": "leapt, and forecasts follow them",
+    "unit": "changed their unit, and earlier prices are rescaled",
+    "ceiling": "are above their ceiling",
+    "crossing": "are likely to pass their ceiling",
+}
 _DATE = "datetime64[us]"
 _TYPES = ("str", "str", _DATE, "float64", "str", "float64", _DATE, "str", "str")
 

@@ -14,14 +14,23 @@ Places = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isi
 Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 
 
+def _iso_date(value: object) -> object:
+    if isinstance(value, str) and not re.fullmatch(r"\d{4}-\d\d-\d\d", value):
+        raise ValueError("write the date as 2026-01-05")
+    return value
+
+
+Day = Annotated[date, BeforeValidator(_iso_date)]
+
+
 class Ceiling(Section):
     """One ceiling or reference price, or a `file` of them."""
 
     commodity: str | None = None
     price: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     places: Places = ()
-    start: date | None = None
-    end: date | None = None
+    start: Day | None = None
+    end: Day | None = None
     """The last day on which it holds."""
     file: AnchoredPath | None = None
 
@@ -56,7 +65,7 @@ class Basket(Section):
     """A table of either."""
     month: str | None = None
     """The month in which the weights hold, such as 2026-03."""
-    first_days: tuple[date, ...] = ()
+    first_days: tuple[Day, ...] = ()
     """Each replaces the first day of the month that would begin nearest to it."""
 
     @field_validator("month", mode="before")

@@ -79,6 +79,7 @@ def test_a_mistake_in_the_weights_names_the_file_and_the_remedy(amounts, text, r
         ({"baskets": [{"name": "x"}]}, "one of weights"),
         ({"baskets": [{"quantities": {"Telur": 5}}] * 2}, "same name"),
         ({"ceilings": [{"commodity": "Telur"}]}, "a price"),
+        ({"ceilings": [{"commodity": "Telur", "price": 1, "start": "22/08/2025"}]}, "2026-01-05"),
         ({"brief": {"weekday": "Senin"}}, "monday"),
     ],
 )

@@ -100,6 +100,20 @@ def test_with_no_ceiling_or_basket_it_still_has_moves_and_an_outlook(first_run):
     assert "HET" not in written
 
 
+def test_a_near_feast_is_named_with_what_rose_most_before_it_the_last_time(first_run):
+    stored = load_published(first_run)
+    stored = replace(
+        stored, settings=stored.settings.model_copy(update={"holidays": {"idul_adha": [date(2025, 7, 1)]}})
+    )
+    held = pd.to_datetime(["2023-06-29", "2024-06-17", "2024-06-17", "2024-12-25"])
+    feasts, names = ["idul_adha"] * 3 + ["christmas"], [NAMES[0], NAMES[0], NAMES[2], NAMES[0]]
+    vars(stored)["run_ups"] = pd.DataFrame(
+        {"unique_id": names, "feast": feasts, "held": held, "change": [0.9, 0.1, 0.2, 0.5]}
+    )
+    written = text(Writer(facts_of(stored, Briefing()), "en"))
+    assert "Idul Adha is on 1 July. In the month before it in 2024, sugar rose 20.0%" in written
+
+
 def test_names_stay_text_on_the_page(first_run):
     written = (first_run.root / "brief.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;salt" in written
