@@ -1,8 +1,8 @@
 """Speed of the reader beside pandas.read_csv, its scaling, and the cost of refusing each limit.
 
-    python benchmarks/reading.py [speed] [limits]
+    python benchmarks/reading.py [speed] [limits] [memory]
 
-All files are synthetic and temporary. `limits` writes up to 600 MB at a time, and needs Linux or macOS.
+All files are synthetic and temporary. `limits` writes up to 600 MB at a time; it and `memory` need Linux or macOS.
 """
 
 import argparse
@@ -17,6 +17,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import xlsxwriter
 
 from staplecast.core import read_prices
@@ -142,10 +144,27 @@ def limits(folder: Path) -> None:
         print(f"{write.__name__.replace('_', ' '):24}{code:>5}{seconds:>7.1f} s{megabytes:>7.0f} MB  {message[:90]}")
 
 
+def memory(folder: Path) -> None:
+    """A long Parquet file, written in pieces so that this process stays small."""
+    file, piece = folder / "prices.parquet", standard(long_prices(300_000)).astype({"unique_id": "str"})
+    for pieces in (10, 100):
+        with pq.ParquetWriter(file, pa.Schema.from_pandas(piece, preserve_index=False)) as writer:
+            for number in range(pieces):
+                named = piece.assign(unique_id=piece["unique_id"] + f" | regency number {number:03}")
+                writer.write_table(pa.Table.from_pandas(named, preserve_index=False))
+        script = "import sys; from staplecast.core import read_prices; read_prices(sys.argv[1])"
+        _, status, used = os.wait4(os.spawnv(os.P_NOWAIT, sys.executable, [sys.executable, "-c", script, str(file)]), 0)
+        megabytes, seconds = (
+            used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+            used.ru_utime + used.ru_stime,
+        )
+        print(f"{pieces * len(piece):,} rows of Parquet: exit {status}, {seconds:.1f} s, {megabytes:.0f} MB")
+
+
 def main() -> None:
-    parts = {"limits": limits, "speed": speed}  # in this order: a child's peak memory starts from its parent's
+    parts = {"limits": limits, "memory": memory, "speed": speed}  # speed last: a child's peak starts from its parent's
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help="speed, limits, or by default both")
+    parser.add_argument("parts", nargs="*", help="speed, limits, memory, or by default all")
     wanted = parser.parse_args().parts or parts
     with tempfile.TemporaryDirectory() as folder:
         for name, run in parts.items():

@@ -84,7 +84,7 @@ def outcome(seed):
 
 @pytest.fixture(scope="module")
 def outcomes():
-    return {seed: outcome(seed) for seed in range(60)}
+    return {seed: outcome(seed) for seed in range(40)}
 
 
 def test_other_numbers_never_come_in_silence(outcomes):

@@ -8,7 +8,7 @@ from staplecast.core import InputError, StaplecastWarning
 from staplecast.core.prices.reading import Ambiguous, read_tables
 from staplecast.core.settings.read import ReadSettings
 
-from .tables import download, read
+from .tables import download, read, workbook
 
 DAYS = pd.date_range("2024-06-20", periods=30)
 RANDOM = np.random.default_rng(1)
@@ -122,6 +122,13 @@ def test_digits_of_another_script_are_read_but_stay_in_names():
 def test_a_list_takes_the_day_or_month_in_its_files_name(name, day):
     with pytest.warns(StaplecastWarning, match="no dates"):
         assert read("item,North\nRice,12100", f"harga_{name}.csv") == {"Rice": [(f"2024-08-{day}", 12100)]}
+
+
+def test_a_sheet_of_averages_does_not_join_the_dated_one_by_its_files_month():
+    daily = [["date", "item", "price"], *([day.date(), "Rice", y] for day, y in zip(DAYS, RICE, strict=True))]
+    with pytest.warns(StaplecastWarning, match="another layout: sheet 'mean'"):
+        found = values(workbook(daily=daily, mean=[["item", "price"], ["Rice", 7]]), name="juli 2024.xlsx")
+    assert found == {"Rice": list(RICE)}
 
 
 CLOSE_CALLS = {

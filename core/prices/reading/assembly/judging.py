@@ -1,6 +1,6 @@
 """Each layout that a table may have is read in full, and judged by what it makes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -69,6 +69,8 @@ def read_table(grid: Grid, request: Request, findings: Findings) -> Table:
         close = rival.score > best.score - _CLOSE and not best.agrees_with(rival)
         doubt = f"The dates are taken from {best.layout.dated_by}, but {rival.layout.dated_by} would do too"
         findings.offer(f"Take the dates from {rival.layout.dated_by}", doubt * close, **rival.layout.settings)
+    if best.layout.grid.cells is not grid.cells:  # a sheet of averages is such a list too, so it joins only its like
+        return replace(best.table, shape=replace(best.table.shape, direction="list"))
     return best.table
 
 

@@ -14,7 +14,7 @@ from ....text import listed
 from ...calendars import detect_calendar
 from ...series import ceiling_changes, no_ceilings
 from ..findings import counted
-from ..vectors import spread, taken
+from ..vectors import spread
 from .description import described
 from .joining import series_names
 from .standard import STANDARD
@@ -29,12 +29,9 @@ def long_table(table: Table, drivers: Sequence[str]) -> tuple[pd.DataFrame, pd.D
     """The prices, the series table and the ceilings. To spare memory, `table` is used up."""
     spelled = series_names(table.labels, table.verbatim)
     ids, names = pd.factorize(pd.Index(spelled, dtype="str"), sort=True)
-    if not np.array_equal(ids, np.arange(len(ids))):
-        table = replace(table, series=taken(ids.astype(np.int32), table.series))
-    if not in_order(table):
-        table = table.take(np.argsort(moment_keys(table.series, table.dates), kind="stable"))
+    table = _sorted(table, ids.astype(np.int32))
     days = table.dates.view(np.int64)
-    nanoseconds = np.multiply(days, _DAY, out=days if days.flags.writeable else None).view("datetime64[ns]")
+    nanoseconds = np.multiply(days, _DAY, out=days).view("datetime64[ns]")
     columns = {"unique_id": _repeated(names, table.series), "ds": nanoseconds, "y": table.values}
     prices = pd.DataFrame(columns | table.drivers, copy=False)
     ceilings = prices[["unique_id", "ds"]].assign(ceiling=prices[CEILINGS]) if CEILINGS in prices else None
@@ -46,6 +43,24 @@ def long_table(table: Table, drivers: Sequence[str]) -> tuple[pd.DataFrame, pd.D
     series = described({name: labels[name] for name in names[priced].tolist()})
     ceilings = no_ceilings() if ceilings is None else ceiling_changes(ceilings.dropna(subset="ceiling"))
     return prices[[*STANDARD, *drivers]], series, ceilings
+
+
+def _sorted(table: Table, numbers: Ints) -> Table:
+    """With its series numbered anew, and in their order. Its own arrays are reused, one at a time."""
+    series, dates, values, *drivers = columns = [
+        np.require(column, requirements="W")
+        for column in (table.series, table.dates, table.values, *table.drivers.values())
+    ]
+    table = replace(
+        table, series=series, dates=dates, values=values, drivers=dict(zip(table.drivers, drivers, strict=True))
+    )
+    if not np.array_equal(numbers, np.arange(len(numbers))):
+        series[:] = numbers[series]
+    if not in_order(table):
+        order = np.argsort(moment_keys(series, dates), kind="stable")
+        for column in columns:
+            column[:] = column[order]
+    return table
 
 
 def _repeated(names: pd.Index, series: Ints) -> pd.Series:

@@ -49,7 +49,7 @@ def _numbered(names: pd.Series) -> tuple[Ints, pd.Index]:
     """Parquet's names come numbered already, and are not hashed again."""
     if isinstance(names.dtype, pd.CategoricalDtype):
         series, first = group(names.cat.codes.to_numpy())
-        return series, pd.Index(names.iloc[first].astype(object))
+        return series.astype(np.int32, copy=False), pd.Index(names.iloc[first].astype(object))
     series, distinct = pd.factorize(names)
     return series.astype(np.int32), distinct
 

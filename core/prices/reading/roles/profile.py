@@ -116,6 +116,8 @@ class Profile:
 def profiles(layout: Layout, columns: Sequence[Column], words: Sequence[Column], dates: Dates) -> dict[int, Profile]:
     """By position. `words` are the other columns, and `dates` those of the body's rows."""
     cells, dated = layout.grid.cells, ~np.isnat(dates)
+    if not dated.any():
+        return {}
     when = group(dates[dated].view(np.int64) - dates[dated].view(np.int64).min())[0]
     labels = {c.at for c in columns if _recurs(layout, c, layout.body[dated, c.at], when)}
     keys = row_keys(layout, [*words, *(column for column in columns if column.at in labels)], dated)
