@@ -95,10 +95,10 @@ class _Prices:
     """Believed prices, looked up for all series at once. An answer is a row for each series, or -1."""
 
     def __init__(self, table: pd.DataFrame) -> None:
-        known = table[table["y"].notna()]
-        self.series, names = pd.factorize(known["unique_id"])
-        self.names = names.astype("str")
-        self.days, self.values = known["ds"].to_numpy().astype("datetime64[D]"), known["y"].to_numpy()
+        known, names = table["y"].notna().to_numpy(), table["unique_id"].cat
+        self.series, codes = pd.factorize(names.codes.to_numpy()[known])
+        self.names = names.categories[codes].astype("str")
+        self.days, self.values = table["ds"].to_numpy()[known].astype("datetime64[D]"), table["y"].to_numpy()[known]
         self.keys = _keys(self.series, self.days)
 
     def last_rows(self) -> Ints:

@@ -35,7 +35,10 @@ def chart_tables(
 
 def some_steps(table: pd.DataFrame, most: int) -> pd.DataFrame:
     """The rows of at most so many steps ahead, evenly spread from the first to each series' last."""
-    step, last = table["step"].to_numpy(), table.groupby("unique_id")["step"].transform("max").to_numpy()
+    step = table["step"].to_numpy()
+    if step.max(initial=0) <= most:
+        return table
+    last = table.groupby("unique_id")["step"].transform("max").to_numpy()
     spacing = np.maximum((last - 1) / (most - 1), 1)
     return table[step - 1 == np.floor(np.rint((step - 1) / spacing) * spacing + 1e-9)]
 

@@ -56,7 +56,10 @@ def outlook_of(published: Published) -> pd.DataFrame:
 
 def with_series(table: pd.DataFrame, outlook: pd.DataFrame) -> pd.DataFrame:
     """The rows of the series that are forecast, in their order, with what it takes to write their prices."""
-    return outlook[["unique_id", "commodity", "place", "unit", "rate", "decimals"]].merge(table, on="unique_id")
+    owner = positions(table, outlook["unique_id"])
+    rows = np.argsort(owner, kind="stable")[np.count_nonzero(owner < 0) :]
+    facts = {name: outlook[name].array.take(owner[rows]) for name in ("commodity", "place", "unit", "rate", "decimals")}
+    return table.take(rows).reset_index(drop=True).assign(**facts)
 
 
 def change_of(moves: pd.DataFrame) -> pd.Series:
@@ -90,8 +93,10 @@ def price_columns(table: pd.DataFrame) -> list[str]:
 
 def positions(table: pd.DataFrame, names: pd.Series) -> Ints:
     """Where each row's series stands among `names`; -1 if it is not there."""
-    own = table["unique_id"].astype("category").cat
-    return np.asarray(pd.Index(names).get_indexer(own.categories)[own.codes])
+    own = table["unique_id"].array
+    codes, distinct = (own.codes, own.categories) if isinstance(own, pd.Categorical) else own.factorize()
+    places = {name: place for place, name in enumerate(names.to_numpy().tolist())}
+    return np.array([places.get(name, -1) for name in distinct.to_numpy().tolist()], dtype=int)[codes]
 
 
 def rounded(table: pd.DataFrame, columns: list[str], outlook: pd.DataFrame, finer: int = 0) -> pd.DataFrame:

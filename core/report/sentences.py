@@ -9,7 +9,7 @@ import pandas as pd
 from ..prices.moves import RUN_UP
 from ..store.published import Published
 from .language import Language, capitalized
-from .outlook import WATCHED_CHANCE, WATCHED_RISE, Row, main_level, records, with_series
+from .outlook import WATCHED_CHANCE, WATCHED_RISE, Row, change_of, main_level, records, with_series
 
 VERDICTS = {"beats naive": "beats", "could be luck": "luck", "no better than naive": "worse", "not tested": "untested"}
 _COUNTED_FAULTS = ("gaps", "slips", "zeros", "repeats", "closed")
@@ -120,9 +120,12 @@ def past_sentences(published: Published, outlook: pd.DataFrame, words: Language)
     said, run_ups = defaultdict(list), defaultdict(list)
     for row in records(with_series(published.moves, outlook)):
         before = {"before": price(row, "before_y", words), "date": words.date(row["before_ds"], short=True)}
-        said[row["unique_id"]].append(words.say(f"past.{row['period']}", change=_moved(row, words), **before))
-    for row in records(with_series(published.run_ups, outlook)):
-        run_ups[row["unique_id"], row["feast"]].append(f"{_moved(row, words)} ({row['held'].year})")
+        change = words.change(row["y"], row["before_y"], row["rate"])
+        said[row["unique_id"]].append(words.say(f"past.{row['period']}", change=change, **before))
+    table = with_series(published.run_ups, outlook)
+    columns = (table["unique_id"], table["feast"], table["held"].dt.year, change_of(table), table["rate"])
+    for name, feast, year, change, rate in zip(*(column.to_numpy().tolist() for column in columns), strict=True):
+        run_ups[name, feast].append(f"{words.moved(change, rate)} ({year})")
     for (name, feast), years in run_ups.items():
         said[name].append(words.say("past.run_up", RUN_UP, feast=words.say(f"feasts.{feast}"), years="; ".join(years)))
     return said
@@ -144,10 +147,6 @@ def ceiling_sentences(published: Published, outlook: pd.DataFrame, words: Langua
 
 def price(row: Row, column: str, words: Language) -> str:
     return words.price(row[column], row["unit"], row["decimals"])
-
-
-def _moved(row: Row, words: Language) -> str:
-    return words.change(row["y"], row["before_y"], row["rate"])
 
 
 def _month_before(row: Row) -> date:

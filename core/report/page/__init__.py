@@ -28,6 +28,7 @@ from .trends import Trend
 
 ONE_FILE = 1000
 """The most series in a page that stands alone. It is then about 20 MB, which mail still takes as an attachment."""
+_SLOT = "\0"  # stands for the data and for Plotly, whose megabytes Jinja would copy several times
 _FIRST_ROWS = 50  # of the list, until the reader asks for more
 _ROWS_IN_FILE = 100  # a search loads a file for each row that it shows, at worst
 
@@ -64,7 +65,7 @@ def write_page(path: Path, folder: Path, published: Published, outlook: pd.DataF
         trends |= part.trends
     for start in range(0, len(outlook) if parts.beside else 0, _ROWS_IN_FILE):
         parts.add(f"rows-{start // _ROWS_IN_FILE}", listing.rows(trends, start, start + _ROWS_IN_FILE))
-    content = template("page.html.j2").generate(
+    content = template("page.html.j2").render(
         words=words,
         say=words.say,
         published=published,
@@ -81,11 +82,13 @@ def write_page(path: Path, folder: Path, published: Published, outlook: pd.DataF
         heat_map=has_heat_map(outlook),
         sections=sections(published, outlook, words),
         first_rows=_FIRST_ROWS,
-        data=_json(_data(published, outlook, words) | _whereabouts(parts) | {"index": listing.index(part_of)}),
-        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
+        slot=_SLOT,
     )
-    with path.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(content)
+    data = _data(published, outlook, words) | _whereabouts(parts) | {"index": listing.index(part_of)}
+    plotly = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+    head, between, tail = content.encode().rsplit(_SLOT.encode(), 2)
+    with path.open("wb") as file:
+        file.writelines([head, _json(data).encode(), between, plotly, tail])
 
 
 def _json(content: object) -> str:

@@ -33,11 +33,12 @@ def parts_of(published: Published, outlook: pd.DataFrame, words: Language) -> It
     notes, lines = _notes(published, outlook, words), published.optional("ceiling_lines")
     level, steps = main_level(outlook), history_steps(len(outlook))
     for batch in published.prices():
-        prices = batch.assign(rank=positions(batch, outlook["unique_id"])).groupby("rank").tail(steps)
-        ranks = prices.loc[prices["rank"] >= 0, "rank"].unique()
+        owner = positions(batch, outlook["unique_id"])
+        ranks, recent = pd.unique(owner[owner >= 0]), np.ones(len(owner), dtype=bool)
+        recent[:-steps] = owner[:-steps] != owner[steps:]  # each series' last rows
         for start in range(0, len(ranks), _SERIES):
             own = outlook.iloc[ranks[start : start + _SERIES]]
-            history = prices.loc[prices["rank"].isin(own.index), ["unique_id", "ds", "y"]]
+            history = batch[recent & np.isin(owner, own.index)]
             # Picking out the series is needless work where they are all there are.
             series = None if len(own) == len(outlook) else own["unique_id"].tolist()
             forecasts = published.table("forecasts", series=series)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...arrays import Ints
 from ..outlook import positions
 
 _SINGLE = 1e7  # a 32-bit float holds seven digits
@@ -16,21 +17,23 @@ def packed(table: pd.DataFrame, names: pd.Series) -> dict[str, Any]:
     owner = positions(table, names)
     order = np.argsort(owner, kind="stable")
     starts = np.searchsorted(owner[order], np.arange(len(names) + 1))
-    return {"starts": starts.tolist(), "columns": packed_columns(table.drop(columns="unique_id").take(order))}
+    columns = {name: _column(values, order) for name, values in table.items() if name != "unique_id"}
+    return {"starts": starts.tolist(), "columns": columns}
 
 
 def packed_columns(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    return {name: _column(table[name]) for name in table.columns}
+    return {name: _column(values, slice(None)) for name, values in table.items()}
 
 
-def _column(values: pd.Series) -> dict[str, Any]:
+def _column(values: pd.Series, order: Ints | slice) -> dict[str, Any]:
     """Dates as the days since the row before, the first since 1970; texts as places in a list of the distinct ones."""
     if pd.api.types.is_datetime64_dtype(values):
-        return _array(np.diff(values.to_numpy().astype("datetime64[D]").astype(int), prepend=0)) | {"gaps": True}
+        days = values.to_numpy()[order].astype("datetime64[D]").astype(int)
+        return _array(np.diff(days, prepend=0)) | {"gaps": True}
     if pd.api.types.is_numeric_dtype(values):
-        return _array(values.to_numpy())
+        return _array(values.to_numpy()[order])
     codes, texts = pd.factorize(values)
-    return _array(codes) | {"texts": texts.tolist()}
+    return _array(codes[order]) | {"texts": texts.tolist()}
 
 
 def _array(values: np.ndarray) -> dict[str, Any]:
