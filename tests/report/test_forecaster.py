@@ -82,7 +82,7 @@ def test_a_failed_save_leaves_the_earlier_file_and_nothing_else(model, saved, mo
         raise OSError("No space left on device")
 
     before = saved.read_bytes()
-    monkeypatch.setattr(pd.DataFrame, "to_parquet", full_disk)
+    monkeypatch.setattr(zipfile.ZipFile, "open", full_disk)
     with pytest.raises(StaplecastError, match="No space"):
         model.save(saved)
     assert (saved.read_bytes(), list(saved.parent.iterdir())) == (before, [saved])
