@@ -96,7 +96,8 @@ def positions(table: pd.DataFrame, names: pd.Series) -> Ints:
     own = table["unique_id"].array
     codes, distinct = (own.codes, own.categories) if isinstance(own, pd.Categorical) else own.factorize()
     places = {name: place for place, name in enumerate(names.to_numpy().tolist())}
-    return np.array([places.get(name, -1) for name in distinct.to_numpy().tolist()], dtype=int)[codes]
+    found = np.array([places.get(name, -1) for name in distinct.to_numpy().tolist()], dtype=int)
+    return np.asarray(found[codes])
 
 
 def rounded(table: pd.DataFrame, columns: list[str], outlook: pd.DataFrame, finer: int = 0) -> pd.DataFrame:
