@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from uuid import UUID
 
 from staplecast.core.errors import InputError, StaplecastError
@@ -16,6 +16,7 @@ from staplecast.core.settings import Settings, find_settings_file, load_settings
 from staplecast.core.store.files import digest
 from staplecast.core.store.workspace import WorkspaceBusyError, open_workspace
 from staplecast.flows.daily_refresh import daily_refresh
+from staplecast.flows.run_all import run_all
 
 # isort: split
 from prefect import get_client
@@ -48,6 +49,7 @@ class Schedule:
             pause_on_shutdown=False,  # Ctrl-C stops the local server too, which could then not be told
         )
         self._deployment: UUID | None = None
+        self._sample: UUID | None = None
 
     def register(self) -> None:
         """Tell the server the schedule, also after it has changed. With no source, runs start only on demand."""
@@ -91,13 +93,23 @@ class Schedule:
         with get_client(sync_client=True) as client:
             return client.create_flow_run_from_deployment(self._deployment, parameters=parameters).id
 
+    def start_sample(self) -> UUID:
+        """Queue a whole run on the synthetic sample, whatever sources are set."""
+        workspace = load_settings(self._config, self._overrides).workspace
+        parameters = {"config": self._config and str(self._config), "overrides": self._overrides | {"sources": []}}
+        name = f"sample-{digest(str(workspace))[:8]}"
+        self._sample = cast(UUID, self._runner.add_flow(run_all, name=name, entrypoint_type=EntrypointType.MODULE_PATH))
+        with get_client(sync_client=True) as client:
+            return client.create_flow_run_from_deployment(self._sample, parameters=parameters).id
+
     def last_run(self) -> FlowRun | None:
         """The run that is under way, else the last that ended."""
         runs = self._runs(_UNDER_WAY, FlowRunSort.START_TIME_ASC) or self._runs(_ENDED, FlowRunSort.END_TIME_DESC)
         return runs[0] if runs else None
 
-    def next_run(self) -> FlowRun | None:
-        return next(iter(self._runs(("SCHEDULED",), FlowRunSort.EXPECTED_START_TIME_ASC)), None)
+    def queued_runs(self) -> list[FlowRun]:
+        """The soonest first."""
+        return self._runs(("SCHEDULED",), FlowRunSort.EXPECTED_START_TIME_ASC)
 
     def _prepare(self) -> None:
         """Register, and queue again the runs that a kill cut short, which the server believes to be still running."""
@@ -123,7 +135,8 @@ class Schedule:
                 ) from error
 
     def _runs(self, states: Sequence[str], order: FlowRunSort) -> list[FlowRun]:
-        wanted = {"deployment_id": {"any_": [self._deployment]}, "state": {"type": {"any_": states}}}
+        deployments = [each for each in (self._deployment, self._sample) if each]
+        wanted = {"deployment_id": {"any_": deployments}, "state": {"type": {"any_": states}}}
         with get_client(sync_client=True) as client:
             return client.read_flow_runs(flow_run_filter=FlowRunFilter.model_validate(wanted), sort=order)
 

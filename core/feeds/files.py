@@ -18,6 +18,7 @@ from ..settings.sources import FilesSource, UrlSource
 from ..store.files import digest, file_digest
 from ..store.progress import Progress
 from .batch import Batch, Failure, FetchContext, SourceError
+from .uploads import as_given, given_name, identity_of
 from .web import Web
 
 log = logging.getLogger(__name__)
@@ -26,7 +27,7 @@ _UNFINISHED = (".part", ".partial", ".crdownload", ".download", ".tmp")
 
 
 def read_noted(
-    files: list[Path] | list[Download],
+    files: list[Path | Download],
     settings: ReadSettings,
     drivers: tuple[str, ...],
     usual_dayfirst: bool | None = None,
@@ -41,7 +42,7 @@ def read_noted(
 
 def read_named(files: list[Path], context: FetchContext) -> Batch:
     """The files that a run was given. Dates that leave their order open take that of the workspace's other files."""
-    reading = read_noted(files, context.read, context.drivers, context.progress.usual_dayfirst())
+    reading = read_noted(list(map(as_given, files)), context.read, context.drivers, context.progress.usual_dayfirst())
     return _batch(files, reading, context.read, "", Progress())
 
 
@@ -74,9 +75,9 @@ def fetch_files(source: FilesSource, context: FetchContext) -> Iterator[Batch | 
 def _batch(files: list[Path], reading: Reading, settings: ReadSettings, inbox: str, progress: Progress) -> Batch:
     if reading.dayfirst is not None:
         progress |= Progress(dayfirst={inbox: [reading.dayfirst]})
-    label = files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
+    label = given_name(files[0]) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
     chosen = settings.model_dump(include={"sheet", "series", "start", "end"})  # another selection drops no row
-    return replace(Batch.of(label, reading, progress), identity=digest([str(file.resolve()) for file in files], chosen))
+    return replace(Batch.of(label, reading, progress), identity=digest(list(map(identity_of, files)), chosen))
 
 
 def _orders_shown(files: list[Path], settings: ReadSettings, drivers: tuple[str, ...]) -> list[bool]:

@@ -47,7 +47,7 @@ def take_in(run: Run) -> Path:
         _require(any(any(rows) for _, rows in arrivals), run)
         workspace.start_anew(synthetic=run.sample)
     history = History(workspace)
-    _Import(run, history, arrivals, columns).commit()
+    Import(run, history, arrivals, columns).commit()
     for spool in (batch.spool for batch, _ in arrivals if batch.spool):
         shutil.rmtree(spool, ignore_errors=True)
     _require(not history.empty, run)
@@ -71,7 +71,7 @@ def _fetched(run: Run) -> Iterable[Batch | Failure]:
     return [read_named(run.files, context)] if run.files else fetch_all(run.settings.sources, context)
 
 
-class _Import:
+class Import:
     """Works out what the arrivals come to. Nothing is written before `commit`."""
 
     def __init__(self, run: Run, history: History, arrivals: list[Arrival], columns: list[str]) -> None:

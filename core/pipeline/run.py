@@ -33,11 +33,11 @@ class Run:
         self.began = datetime.now(UTC)
         self.today = today or settings.refresh.today()
         self.sample = not (files or settings.sources or refresh)
-        self.workspace = Workspace(_sample_root(settings) if self.sample else settings.workspace)
+        self.workspace = Workspace(sample_root(settings) if self.sample else settings.workspace)
         self.failures: list[Failure] = []
         """What went wrong without stopping the run."""
         check_workspace(self.workspace.root, create=True)
-        if refresh and not (files or settings.sources or _has_real_prices(settings.workspace)):
+        if refresh and not (files or settings.sources or has_real_prices(settings.workspace)):
             raise InputError(
                 "There is nothing to refresh from. Name a file, or add a source to staplecast.toml; "
                 "`staplecast init` writes one with examples."
@@ -55,13 +55,13 @@ class Run:
         return "\n".join([f"Not everything succeeded. {outcome}", *(f"  {failure}" for failure in self.failures)])
 
 
-def _has_real_prices(root: Path) -> bool:
+def has_real_prices(root: Path) -> bool:
     return (root / PRICES).exists() and not is_synthetic(root)
 
 
-def _sample_root(settings: Settings) -> Path:
+def sample_root(settings: Settings) -> Path:
     """The sample takes a workspace only if it was named for it and holds no real prices; else one beside it."""
     root = settings.workspace
-    if "workspace" in settings.model_fields_set and not _has_real_prices(root):
+    if "workspace" in settings.model_fields_set and not has_real_prices(root):
         return root
     return root.resolve().parent / f"{root.resolve().name}-sample"

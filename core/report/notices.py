@@ -46,12 +46,12 @@ def notices(published: Published, words: Language) -> list[Notice]:
     for row in records(rows):
         kind = row["kind"] if row["kind"] in lines else "other"
         plain = kind in ("source", "setting", "other")
-        text = row["message"] if plain else _text(row, units.get(row["unique_id"], ""), words)
+        text = row["message"] if plain else alert_text(row, units.get(row["unique_id"], ""), words)
         lines[kind].append(Line(text, [] if plain else _remedies(row, words)))
     return [Notice(kind, words.say(f"notices.{kind}", len(own)), own) for kind, own in lines.items() if own]
 
 
-def _text(row: Row, unit: str, words: Language) -> str:
+def alert_text(row: Row, unit: str, words: Language) -> str:
     key = "since" if row["kind"] in ("stale", "left_out") else row["kind"]
     if not math.isfinite(row["before"]) and f"{key}_alone" in words.words["alerts"]:
         key += "_alone"

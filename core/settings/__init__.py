@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,10 @@ class Settings(Section):
         if len({basket.name for basket in baskets}) < len(baskets):
             raise ValueError("two [[baskets]] have the same name. Give each its own")
         return baskets
+
+
+def write_template(target: Path) -> None:
+    target.write_bytes((files(__package__) / "template.toml").read_bytes())
 
 
 def find_settings_file(given: Path | None) -> Path | None:

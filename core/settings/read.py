@@ -5,7 +5,7 @@ import re
 from datetime import date, datetime
 from typing import Literal, Self
 
-from pydantic import ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from .section import Section
 
@@ -26,6 +26,8 @@ class ReadSettings(Section):
     """Each is a whole name, one part of a joined name, or a pattern with `*`."""
     start: date | None = None
     end: date | None = None
+    layouts: dict[str, "ReadSettings"] = Field(default_factory=dict, exclude=True)
+    """Choices between rival readings, by layout key. No digest holds them, lest an inbox's old files be read again."""
 
     @field_validator("sheet", "date_column", mode="before")
     @classmethod

@@ -87,6 +87,15 @@ def retract(workspace: Workspace, file: str, *, keep: bool = False) -> str:
     return edit.take_back(Change("remove", f"took back {rows}"), found)
 
 
+def take_back(workspace: Workspace, series: str, day: date) -> str | None:
+    """As `retract`, for one row. None if it is not among the withdrawn."""
+    edit = Editor(workspace)
+    if not (notice := edit.notices.on(series, day)) or notice.kind != "withdrawn":
+        return None
+    what = f"took back the price of {series!r} on {day}"
+    return edit.take_back(Change("remove", what, series, day.isoformat()), [notice])
+
+
 def rename(workspace: Workspace, series: str, new_name: str) -> str:
     """Rename a series, or join it to one that has the new name. Sources may go on using the old name."""
     edit = Editor(workspace)

@@ -13,6 +13,7 @@ import typer
 from staplecast.flows.cli.console import explained_failures
 
 COMMANDS: dict[str, str] = {
+    "app": "app",
     "read": "read",
     "forecast": "forecast",
     "backtest": "forecast",
@@ -48,17 +49,17 @@ def _general_flags(
 
 
 def build_app() -> typer.Typer:
-    app = typer.Typer(
+    cli = typer.Typer(
         help="Forecast food and commodity prices from the tables that you already have.",
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    app.callback()(_general_flags)
+    cli.callback()(_general_flags)
     for name, module in COMMANDS.items():
-        app.command(name)(getattr(import_module(f"{__name__}.{module}"), name))
-    return app
+        cli.command(name)(getattr(import_module(f"{__name__}.{module}"), name))
+    return cli
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -1,6 +1,5 @@
 """`staplecast init`."""
 
-from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
 
@@ -12,9 +11,11 @@ from staplecast.flows.cli.console import say
 
 def init(folder: Annotated[Path, typer.Argument(help="Where to write it.")] = Path()) -> None:
     """Write a staplecast.toml that explains every setting."""
-    target = folder / "staplecast.toml"
+    from staplecast.core.settings import FILE_NAME, write_template
+
+    target = folder / FILE_NAME
     if target.exists():
         raise InputError(f"{target} exists already. Edit it, or write a fresh one elsewhere: staplecast init FOLDER.")
     folder.mkdir(parents=True, exist_ok=True)
-    target.write_bytes((files("staplecast.core.settings") / "template.toml").read_bytes())
+    write_template(target)
     say(f"Wrote {target}. Uncomment a source in it, then run `staplecast refresh`.")

@@ -21,11 +21,12 @@ import pandas as pd
 from ...errors import InputError, StaplecastWarning
 from ...settings.read import ReadSettings
 from ..series import attach
+from .assembly.chosen import read_as_chosen
 from .assembly.extraction import Request
 from .assembly.joining import join
 from .assembly.long_table import descriptions, long_table, summary
 from .assembly.selection import select
-from .assembly.sheets import Piece, read_input, read_pieces
+from .assembly.sheets import Piece, read_pieces
 from .assembly.standard import STANDARD
 from .findings import Ambiguous, Findings, NoTable, Rival
 from .formats.sources import Download, Source, find_inputs
@@ -112,7 +113,7 @@ def read_tables(
             f"{taken.pop()!r} is a column of the price table, so a driver cannot have that name. Rename it."
         )
     inputs = find_inputs(sources)
-    pieces = [Piece(source.name, partial(read_input, source)) for source in inputs]
+    pieces = [Piece(source.name, partial(read_as_chosen, source)) for source in inputs]
     read_pieces(pieces, Request(settings, drivers, usual_dayfirst=usual_dayfirst))
     for source, piece in zip(inputs, pieces, strict=True):
         stray = isinstance(piece.failure, NoTable) and not source.named and not all(other.failure for other in pieces)
