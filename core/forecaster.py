@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
@@ -13,9 +13,11 @@ from .errors import InputError
 from .features.holidays import say_feasts
 from .models.registry import model_specs
 from .pipeline.in_memory import Fitted, run_stages
+from .pipeline.stages import Normalized
 from .prices.doubts import nothing_to_confirm, to_confirm
 from .prices.series import attached
 from .prices.table import checked_day, checked_prices, id_text, merge_rows
+from .results import Tuned
 from .settings.forecast import ForecastSettings
 from .store.saved_forecaster import load_state, save_state
 
@@ -149,6 +151,13 @@ class Forecaster:
         forecaster = cls(**settings, cluster=cluster)
         forecaster._state = state
         return forecaster
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An earlier release's pickle lacks the fields that have come since."""
+        vars(self).update(state)
+        if old := self._state:
+            parts = {"normalized": Normalized(**vars(old.normalized)), "tuned": Tuned(**vars(old.tuned))}
+            self._state = Fitted(**vars(old) | parts)
 
     @property
     def _fitted(self) -> Fitted:

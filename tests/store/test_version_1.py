@@ -134,3 +134,13 @@ def test_what_a_saved_forecaster_lacks_comes_from_a_step_or_a_default(monkeypatc
     monkeypatch.setitem(migrations.FORECASTER_STEPS, 2, [add_names])
     _, state = load_state(SAVED, Later)
     assert (state.names, state.notes.empty) == (["Eggs (synthetic)", "Rice (synthetic)"], True)
+
+
+def test_a_pickle_of_version_1_updates():
+    model = Forecaster(models="theta").fit(prices_until("2025-09-29"))
+    for part, later in [("", "confirmed series"), ("normalized", "doubts"), ("tuned", "shards digests")]:
+        for name in later.split():
+            del vars(getattr(model._state, part, model._state))[name]
+    old = pickle.dumps(model, protocol=0).replace(b"core.pipeline.stages.clean", b"core.stages")
+    old = pickle.loads(old.replace(b"core.pipeline.in_memory", b"core.forecaster"))
+    assert old.update(prices_until("2025-10-06")).predict()["ds"].min() == pd.Timestamp("2025-10-07")
