@@ -156,8 +156,8 @@ class Forecaster:
         """An earlier release's pickle lacks the fields that have come since."""
         vars(self).update(state)
         if old := self._state:
-            parts = {"normalized": Normalized(**vars(old.normalized)), "tuned": Tuned(**vars(old.tuned))}
-            self._state = Fitted(**vars(old) | parts)
+            normalized, tuned = Normalized(**vars(old.normalized)), Tuned(**vars(old.tuned))
+            self._state = replace(Fitted(**vars(old)), normalized=normalized, tuned=tuned)
 
     @property
     def _fitted(self) -> Fitted:

@@ -27,7 +27,7 @@ from prefect.exceptions import TerminationSignal
 from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.settings import temporary_settings
-from prefect.states import Scheduled
+from prefect.states import Scheduled, State
 from prefect.types.entrypoint import EntrypointType
 
 log = logging.getLogger(__name__)
@@ -96,7 +96,8 @@ class Schedule:
     def start_sample(self) -> UUID:
         """Queue a whole run on the synthetic sample, whatever sources are set."""
         workspace = load_settings(self._config, self._overrides).workspace
-        parameters = {"config": self._config and str(self._config), "overrides": self._overrides | {"sources": []}}
+        overrides: dict[str, Any] = self._overrides | {"sources": []}
+        parameters = {"config": self._config and str(self._config), "overrides": overrides}
         name = f"sample-{digest(str(workspace))[:8]}"
         self._sample = cast(UUID, self._runner.add_flow(run_all, name=name, entrypoint_type=EntrypointType.MODULE_PATH))
         with get_client(sync_client=True) as client:
@@ -121,7 +122,7 @@ class Schedule:
             log.info("A run was cut short when the schedule last stopped. It starts again now.")
             with get_client(sync_client=True) as client:
                 for run in abandoned:
-                    again = Scheduled(scheduled_time=run.expected_start_time, message="It was cut short.")
+                    again: State[Any] = Scheduled(scheduled_time=run.expected_start_time, message="It was cut short.")
                     client.set_flow_run_state(run.id, again, force=True)
 
     def _poll(self) -> None:

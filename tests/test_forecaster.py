@@ -103,7 +103,7 @@ def test_prices_stay_positive_and_finite_at_the_longest_horizon(trend):
 def test_a_slip_in_the_last_price_stays_out_of_the_forecast():
     prices = walk(200)
     with pytest.warns(StaplecastWarning, match="doubted"):
-        forecast = forecast_of(table(np.append(prices, 10 * prices[-1])))
+        forecast = Forecaster(models=CHEAP).fit(table(np.append(prices, 10 * prices[-1]))).predict()
     np.testing.assert_allclose(forecast["yhat"], prices[-1], rtol=0.05)
 
 

@@ -175,6 +175,7 @@ def test_a_new_search_serves_only_the_origins_after_it():
     assert stages.due_for_search(retuned.panel(0), tuned, max_age_days=30) == {"item 0": "tuned too long ago"}
 
 
+@pytest.mark.filterwarnings("ignore:.*doubted")
 def test_a_later_negative_value_does_not_take_the_logs_from_earlier_forecasts():
     rates = table(walk(200, momentum=0.6, size=0.03) / 3000)
     fallen = rates.copy()

@@ -129,4 +129,5 @@ def _prune(current: Path, keep: int) -> None:
             if age >= keep:
                 discard(run)
             elif run_file(run, "forecasts").exists():  # a finished run has no use for its largest part
-                shutil.rmtree(run / PANELS)
+                for shard in run.glob(f"{PANELS}/*"):  # the folder stays, or the run would look newer than it is
+                    shard.unlink()

@@ -8,6 +8,7 @@ from staplecast.core import InputError
 from staplecast.core.features import rolling
 from staplecast.core.features.drivers import join_drivers
 from staplecast.core.features.holidays import holiday_dates, say_feasts
+from staplecast.core.features.scaling import scaled, to_price
 from staplecast.core.models.direct import SIGNED, everywhere, inputs, names_of, unit
 from staplecast.core.settings.forecast import ForecastSettings
 
@@ -46,11 +47,12 @@ def test_moving_statistics_equal_pandas(window):
 
 
 def test_a_scaled_change_gives_the_next_price_in_logs_and_after_a_value_below_zero():
-    values = np.concatenate([walk(30, size=0.1) / 5000, [0.4, -0.2, 0.1], walk(20, size=0.1) / 9000])
-    panel, origins = panel_of(table(values), horizon=1), np.delete(np.arange(len(values) - 1), 30)
-    assert np.isnan(panel.units[:, 0]).tolist() == (np.arange(len(values)) <= 30).tolist()
+    values = np.concatenate([walk(30, size=0.1) / 5000, [1.1, -0.2, 0.1], walk(20, size=0.1) / 9000])
+    z, units = (each[:, 0] for each in scaled(values[:, None]))
+    origins = np.delete(np.arange(len(values) - 1), 30)
+    assert np.isnan(units).tolist() == (np.arange(len(values)) <= 30).tolist()
     np.testing.assert_allclose(
-        panel.in_prices(origins, panel.later_changes(origins)).ravel(), values[origins + 1], atol=1e-7
+        to_price(values[origins], units[origins], np.diff(z)[origins]), values[origins + 1], atol=1e-7
     )
 
 
