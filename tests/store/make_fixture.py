@@ -2,7 +2,7 @@
 
     python -m tests.store.make_fixture FOLDER FILE
 
-workspace-v1 and forecaster-v1.staplecast stand for what users have on disk. A released version's fixture never changes.
+workspace-vN and forecaster-vN.staplecast stand for what users have on disk. A released version's fixture never changes.
 """
 
 import shutil

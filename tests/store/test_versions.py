@@ -25,15 +25,24 @@ WORKSPACE, SAVED = (Path(__file__).with_name(name) for name in ("workspace-v1", 
 NAMES = ["Rice (synthetic)", "Telur (synthetic)"]
 
 
+only_version_1 = pytest.mark.parametrize("version", [1])
+
+
+@pytest.fixture(params=[1, 2])
+def version(request):
+    return request.param
+
+
 @pytest.fixture
-def root(tmp_path):
-    return Path(shutil.copytree(WORKSPACE, tmp_path / "ws"))
+def root(tmp_path, version):
+    return Path(shutil.copytree(Path(__file__).with_name(f"workspace-v{version}"), tmp_path / "ws"))
 
 
 def format_of(root):
     return json.loads((root / "workspace.json").read_text())["format"]
 
 
+@only_version_1
 def test_it_is_upgraded_once_and_keeps_every_row_and_column(root):
     with open_workspace(root):
         upgraded = fingerprint(root)
@@ -44,6 +53,7 @@ def test_it_is_upgraded_once_and_keeps_every_row_and_column(root):
         pd.testing.assert_frame_equal(pd.read_parquet(root / file.relative_to(WORKSPACE))[list(before)], before)
 
 
+@only_version_1
 def test_an_upgrade_that_fails_leaves_version_1_as_it_was(root, monkeypatch):
     def fills_the_disk(change):
         change.put_json("sources.json", {})
@@ -56,6 +66,7 @@ def test_an_upgrade_that_fails_leaves_version_1_as_it_was(root, monkeypatch):
     assert fingerprint(root) == before
 
 
+@only_version_1
 def test_a_commit_that_version_1_left_unfinished_is_completed_before_the_upgrade(root):
     (root / ".committed").mkdir()
     for name in ("prices.parquet", "results", "workspace.json"):
@@ -99,8 +110,8 @@ def test_its_changes_can_be_undone(root):
     assert counts.to_dict() == {f"{name} (synthetic)": 213 for name in ("Eggs", "Rice", "Sugar")}
 
 
-def test_a_saved_forecaster_predicts_and_updates_with_every_model():
-    model = Forecaster.load(SAVED)
+def test_a_saved_forecaster_predicts_and_updates_with_every_model(version):
+    model = Forecaster.load(SAVED.with_name(f"forecaster-v{version}.staplecast"))
     assert model.predict()["ds"].dt.strftime("%m-%d").tolist() == ["09-30", "10-01", "10-02"] * 2
     stored = set(model.leaderboard()["model"])
     assert {"svr", "arima", "linear", "smoothing", "arima_lstm", "boosted", "network"} <= stored
