@@ -20,9 +20,10 @@ from .past_errors import PastErrors, Sums
 # and seasonal, which suits the classical ones.
 _SHORT_STEP_PRIORS = {"linear": 3.0, "drivers": 3.0, "pooled_linear": 1.0, "boosted": 1.0, "network": 1.0}
 _LONG_STEP_PRIORS = {"theta": 2.0, "smoothing": 1.0, "arima": 1.0, "boosted": 1.0, "linear": 0.5, "drivers": 0.5}
-# What other markets teach counts for less as a series' own past grows, down to this prior for short and long steps.
-_PRETRAINED_PRIORS = (2.4, 0.6)
-_PRETRAINED_AT_A_YEAR = 3.5  # more; it gives the pretrained model five sixths of the weight at three months
+# The pretrained model's prior has a part that fades as a series' own past grows, and one that it must earn.
+_PRETRAINED_AT_A_YEAR = 3.5  # the fading part, which gives it five sixths of the weight at three months
+_PRETRAINED_EARNED = 1.0  # where it has done just as well as the local models
+_PRETRAINED_EAGERNESS = 20.0  # that part halves when it is 3.5% of naive's error behind them
 _OTHER_PRIOR = 0.03  # such a model matters only once it has been about a third better than naive
 _EAGERNESS = 10.0  # a gain of 7% of naive's error about doubles a weight
 _OWN_SHARE = 0.25  # of a gain; one series' record is noisy, so the rest is the calendar's
@@ -59,13 +60,17 @@ def model_sums(ledger: Ledger) -> Sums:
 
 def mix(ledger: Ledger, totals: Sums) -> Blend:
     """The weighted mean of the models, faded where the price seldom moves."""
-    priors, past, today = _priors(ledger), _for_models(ledger), {}
+    priors = _SHORT_STEP_PRIORS if ledger.panel.calendar.per_year > 12 else _LONG_STEP_PRIORS
+    past, today, gained = _for_models(ledger), {}, np.zeros(ledger.truth.shape)
     mixed, total = ledger.changes["naive"].astype(float), np.full(ledger.truth.shape, 1e-300)
-    for model in ledger.models:
+    for model in sorted(ledger.models, key=lambda model: model == "pretrained"):  # it is held against all the others
         made, kind = ledger.changes[model], model.partition(":")[0]
         gain = _gain(model, ledger.truth, made, past, totals) if model != "naive" else 0.0
         admitted = ~np.isnan(made) & (_drivers_help(ledger, made, past) if kind == "drivers" else True)
-        weight = priors.get(kind, _OTHER_PRIOR) * np.exp(_EAGERNESS * gain) * admitted
+        pretrained = model == "pretrained"
+        prior = _pretrained_prior(ledger, gain - gained / total) if pretrained else priors.get(kind, _OTHER_PRIOR)
+        weight = prior * np.exp(_EAGERNESS * gain) * admitted
+        gained += weight * gain
         mixed += weight * or_zero(made)
         total += weight
         today[model] = weight[-1].copy()
@@ -73,11 +78,10 @@ def mix(ledger: Ledger, totals: Sums) -> Blend:
     return _toward_naive(blend, _chance_of_moving(ledger))
 
 
-def _priors(ledger: Ledger) -> dict[str, float | Floats]:
-    long_steps = ledger.panel.calendar.per_year <= 12
-    early = _PRETRAINED_AT_A_YEAR / ledger.panel.years_known(ledger.origins)[..., None] ** 1.5
-    local = _LONG_STEP_PRIORS if long_steps else _SHORT_STEP_PRIORS
-    return {**local, "pretrained": _PRETRAINED_PRIORS[long_steps] + early}
+def _pretrained_prior(ledger: Ledger, lead: Floats) -> Floats:
+    """`lead` is its gain less that of the local models."""
+    fading = _PRETRAINED_AT_A_YEAR / ledger.panel.years_known(ledger.origins)[..., None] ** 1.5
+    return np.asarray(fading + _PRETRAINED_EARNED * np.exp(_PRETRAINED_EAGERNESS * lead))
 
 
 def share_sums(ledger: Ledger, mixed: Blend) -> Sums:

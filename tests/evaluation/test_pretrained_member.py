@@ -30,6 +30,14 @@ def test_recent_errors_overrule_it_even_on_a_short_past():
     assert weights["pretrained"].max() < 0.1
 
 
+def test_on_a_long_past_a_small_lead_or_lag_decides_its_weight():
+    def weight(share):
+        members = {"linear": lambda truth: 0.3 * truth, "pretrained": lambda truth: share * truth}
+        return blend(ledger_of(market(1, steps=1500), **members)).weights["pretrained"].mean()
+
+    assert weight(0.2) < 0.08 < 0.6 < weight(0.36)
+
+
 def test_its_quantiles_shape_the_range_most_where_the_past_is_short():
     skewed = {"pretrained": np.zeros_like, "pretrained/low": np.zeros_like, "pretrained/high": np.ones_like}
     ledger = ledger_of(market(1, steps=1500), **skewed)
