@@ -42,7 +42,7 @@ def first_guess(ledger: Ledger, centre: Floats) -> Widths:
     sizes = np.abs(ledger.truth - centre) / np.sqrt(steps)
     scale = panel.scale[ledger.origins][..., None]
     usual = (past.total(sizes) + scale) / (past.total(~np.isnan(sizes)) + 1)
-    sides = [_LAPLACE_80 * np.sqrt(steps) * usual] * 2
+    sides: list[Floats] = [_LAPLACE_80 * np.sqrt(steps) * usual] * 2
     if "boosted/low" in ledger.changes:
         sides = _with_quantiles(sides, ledger, "boosted", centre, _BOOSTED_SHARE)
     else:

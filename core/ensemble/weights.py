@@ -31,7 +31,9 @@ _DRIVERS_MUST_SAVE = 0.02
 
 _SHARES = np.array([0.0, 0.25, 0.5, 0.75, 1.0])
 _SHARE_EAGERNESS = 100.0  # shares differ by far less than models do
-_SHARE_PRIOR = 12.0  # the whole blend is kept until it has been 12% worse than naive
+# By years of a series' prices: the whole blend is kept until it has been so many per cent worse than naive. A short
+# record says less.
+_SHARE_PRIORS = ((0.5, 1.5), (12.0, 7.0))
 _STUCK = 0.5  # the share of recent stretches with no change at which the forecast has faded to naive
 
 
@@ -94,10 +96,11 @@ def share_sums(ledger: Ledger, mixed: Blend) -> Sums:
 def shrink(ledger: Ledger, mixed: Blend, totals: Sums) -> Blend:
     """Toward naive, as far as that would have paid."""
     past = _for_shares(ledger)
+    prior = np.interp(ledger.panel.years_known(ledger.origins), *_SHARE_PRIORS)[..., None]
     kept, total = np.zeros(ledger.truth.shape), np.ones(ledger.truth.shape)  # a share of 0 gains nothing
     for share in _SHARES[1:]:
         gain = _gain(f"share {share}", ledger.truth, share * mixed.changes, past, totals)
-        support = np.exp(_SHARE_EAGERNESS * gain + _SHARE_PRIOR * share)
+        support = np.exp(_SHARE_EAGERNESS * gain + prior * share)
         kept += share * support
         total += support
     return _toward_naive(mixed, kept / total)

@@ -138,8 +138,8 @@ class Assessment:
         if "pretrained" not in self.ledger.changes:
             return [""] * len(self.panel.names)
         until = shipped().until
-        scored = ~np.isnan(self.scorer.truth + self.ledger.changes["pretrained"]).all(axis=-1)
-        early = scored[self.panel.dates(self.ledger.origins) < until].any(axis=0)
+        scored = ~np.isnan(self.scorer.truth + self.ledger.changes["pretrained"])
+        early = scored[self.panel.dates(self.ledger.origins) < until].sum(axis=(0, 2))
         caution = f"the pretrained model learnt from prices up to {until}, so it may have seen some of this backtest"
         return [caution if seen else "" for seen in early]
 

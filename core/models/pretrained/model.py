@@ -18,8 +18,8 @@ class Pretrained(PooledModel):
         steps, per_year = np.arange(1, panel.horizon + 1), panel.calendar.per_year
         begun = origins[:, None] >= panel.starts
         at, columns = np.nonzero(begun)
-        z, observed = (values[: origins.max() + 1] for values in (panel.z, ~np.isnan(panel.prices)))
-        inputs = inputs_at(z, observed, per_year, origins[at], columns, panel.starts[columns])
+        past = panel.first(origins.max() + 1)
+        inputs = inputs_at(past.z, ~np.isnan(past.prices), per_year, origins[at], columns, panel.starts[columns])
         quantiles = np.full((3, *begun.shape, panel.horizon), np.nan)
         quantiles[:, begun] = predict(shipped().layers, inputs, steps)
         if "days_idul_fitri" in panel.ahead and per_year >= holidays.FEWEST_STEPS_A_YEAR:

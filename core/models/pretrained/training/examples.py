@@ -64,7 +64,8 @@ def _origins(market: Market, count: int, rng: np.random.Generator) -> tuple[Ints
 
 
 def _blocks(market: Market, rows: Ints, columns: Ints, rng: np.random.Generator) -> Iterator[Examples]:
-    kept = np.exp(rng.triangular(*np.log([_SHORTEST, min(market.per_year / 4 + 15, 90), _LONGEST_CUT]), len(rows)))
+    least, usual, most = np.log([_SHORTEST, min(market.per_year / 4 + 15, 90), _LONGEST_CUT])
+    kept = np.exp(rng.triangular(least, usual, most, len(rows)))
     starts = np.maximum(market.starts[columns], np.where(rng.random(len(rows)) < _CUT_SHORT, rows - kept, 0))
     for first in np.unique(columns // _BLOCK) * _BLOCK:
         block, own = slice(first, first + _BLOCK), (columns >= first) & (columns < first + _BLOCK)
