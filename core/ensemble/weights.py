@@ -22,7 +22,7 @@ _SHORT_STEP_PRIORS = {"linear": 3.0, "drivers": 3.0, "pooled_linear": 1.0, "boos
 _LONG_STEP_PRIORS = {"theta": 2.0, "smoothing": 1.0, "arima": 1.0, "boosted": 1.0, "linear": 0.5, "drivers": 0.5}
 # The pretrained model's prior has a part that fades as a series' own past grows, and one that it must earn.
 _PRETRAINED_AT_A_YEAR = 3.5  # the fading part, which gives it five sixths of the weight at three months
-_PRETRAINED_EARNED = 1.0  # where it has done just as well as the local models
+_PRETRAINED_EARNED = (1.0, 0.3)  # where it has done as well as the local models: on short steps, and on long ones
 _PRETRAINED_EAGERNESS = 20.0  # that part halves when it is 3.5% of naive's error behind them
 _OTHER_PRIOR = 0.03  # such a model matters only once it has been about a third better than naive
 _EAGERNESS = 10.0  # a gain of 7% of naive's error about doubles a weight
@@ -83,7 +83,8 @@ def mix(ledger: Ledger, totals: Sums) -> Blend:
 def _pretrained_prior(ledger: Ledger, lead: Floats) -> Floats:
     """`lead` is its gain less that of the local models."""
     fading = _PRETRAINED_AT_A_YEAR / ledger.panel.years_known(ledger.origins)[..., None] ** 1.5
-    return np.asarray(fading + _PRETRAINED_EARNED * np.exp(_PRETRAINED_EAGERNESS * lead))
+    earned = _PRETRAINED_EARNED[ledger.panel.calendar.per_year <= 12]
+    return np.asarray(fading + earned * np.exp(_PRETRAINED_EAGERNESS * lead))
 
 
 def share_sums(ledger: Ledger, mixed: Blend) -> Sums:
