@@ -43,7 +43,7 @@ _TEMPORARY_LOGIN = f"staplecast:{secrets.token_urlsafe()}"  # nobody else has an
 @contextmanager
 def any_server() -> Iterator[None]:
     """The configured server, else Prefect's temporary one. Prefect's own lines stay off the terminal."""
-    _mute_console()
+    mute_console()
     mend_proxy_variables()
     if get_current_settings().api.url:
         _check_configured()
@@ -87,7 +87,7 @@ def lasting_server(port: int, auth: str | None = None) -> Iterator[None]:
             server.kill()
 
 
-def _mute_console() -> None:
+def mute_console() -> None:
     """Failures reach the user as one explained line, and the server's copy of the log keeps the details."""
     for handler in logging.getLogger().handlers:
         if handler.name == "console":

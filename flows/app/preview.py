@@ -97,8 +97,14 @@ class Dropped:
         """A question that a choice has answered is no longer raised, so each file is first read with none."""
         for source in self._sources:
             with suppress(InputError), warnings.catch_warnings(action="ignore"):  # the last reading gives them
-                self._asking([source], {}, None)
+                for layout in self._asking([source], {}, None).layout_keys:
+                    self._ask(source.name, layout, self._chosen(layout), open=False)
         return self._asking(self._sources, self.choices, usual_dayfirst)
+
+    def _chosen(self, layout: str) -> list[Rival]:
+        """A choice may not suit a later file, which leaves no doubt. It must then be possible to take it back."""
+        asked = {key for own, key in self._asked if own == layout}
+        return [Rival("", {key: value}) for key, value in self.choices.get(layout, {}).items() if key not in asked]
 
     def _asking(self, sources: Sequence[Path | Download], choices: Choices, usual_dayfirst: bool | None) -> Reading:
         layouts = ReadSettings.checked({"layouts": choices}).layouts

@@ -1,5 +1,6 @@
 """The app's process: its socket, Prefect's server, the schedule and the browser."""
 
+import logging
 import secrets
 import signal
 import socket
@@ -18,7 +19,7 @@ from staplecast.flows.app.pages import create_app
 from staplecast.flows.app.prefect_runs import PrefectRuns
 from staplecast.flows.cli.console import say
 from staplecast.flows.schedule import Schedule
-from staplecast.flows.server import lasting_server
+from staplecast.flows.server import lasting_server, mute_console
 
 _POLL_SECONDS = 2  # the longest that a click on Run waits to be noticed
 
@@ -27,6 +28,8 @@ def serve(config: Path, overrides: dict[str, Any], port: int | None, *, browser:
     """Until Ctrl-C or SIGTERM."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that Prefect's server is stopped too
     schedule, token = Schedule(config, overrides, _POLL_SECONDS), secrets.token_urlsafe()
+    mute_console()  # Ctrl-C ends Prefect's server too, and its client would print a traceback
+    logging.getLogger("uvicorn.error").addHandler(logging.StreamHandler())
     with _listening(port or 0) as listener, suppress(KeyboardInterrupt):
         port = listener.getsockname()[1]
         with lasting_server(_free_port(), f"staplecast:{secrets.token_urlsafe()}"), schedule.in_background():
@@ -38,7 +41,7 @@ def serve(config: Path, overrides: dict[str, Any], port: int | None, *, browser:
             if browser:
                 threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
             app = create_app(desk, port, token)
-            uvicorn.Server(uvicorn.Config(app, log_config=None, access_log=False, ws="none")).run([listener])
+            uvicorn.Server(uvicorn.Config(app, log_config=None, log_level="warning", ws="none")).run([listener])
 
 
 def _listening(port: int) -> socket.socket:

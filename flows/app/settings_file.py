@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
-from tomlkit.items import AoT, InlineTable, Table
+from tomlkit.items import AoT, InlineTable, Item, Table
 
 from staplecast.core.errors import StaplecastError
 from staplecast.core.settings import Settings
@@ -19,13 +19,15 @@ _REMOVED = "removed-by-staplecast-app"
 
 
 @contextmanager
-def editing(file: Path, check: Callable[[Settings], object] = lambda _: None) -> Iterator[tomlkit.TOMLDocument]:
+def editing(file: Path, check: Callable[[Settings], None] | None = None) -> Iterator[tomlkit.TOMLDocument]:
     """The file is replaced in one step, and only by valid settings."""
     before = file.read_bytes()
     document = tomlkit.parse(before.decode("utf-8-sig").replace("\r\n", "\n").rstrip("\n") + "\n")
     yield document
     text = re.sub(rf"(?m)^.*# {_REMOVED}\n", "", document.as_string())
-    check(Settings.checked(tomllib.loads(text), file.name, file.parent))
+    settings = Settings.checked(tomllib.loads(text), file.name, file.parent)
+    if check:
+        check(settings)
 
     def write(partial: Path) -> None:
         partial.touch()
@@ -93,6 +95,6 @@ def _remove(table: Any, key: str) -> None:
     if isinstance(table, Table):
         if isinstance(item := table.item(key), Table):
             return _empty(item)
-        if comment := item.trivia.comment:
+        if isinstance(item, Item) and (comment := item.trivia.comment):
             table.add(tomlkit.comment(comment.lstrip("# ")))
     del table[key]

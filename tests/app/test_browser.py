@@ -39,18 +39,12 @@ def browser():
         yield context
 
 
-def assert_it_lets_no_one_else_in(app):
-    listening = [
-        each.laddr
-        for process in (app, *app.children())
-        for each in process.net_connections()
-        if each.status == psutil.CONN_LISTEN
-    ]
-    assert [address.ip for address in listening] == ["127.0.0.1"] * 2
-    replies = [
-        httpx.post(f"http://127.0.0.1:{port}/api/flows/filter", json={}, trust_env=False) for _, port in listening
-    ]
-    assert [reply.status_code for reply in replies] == [403, 401]
+def assert_it_lets_no_one_else_in(app, log):
+    sockets = [each for process in (app, *app.children()) for each in process.net_connections()]
+    assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+    prefect, own = re.findall(r"http://127.0.0.1:\d+", log.read_text())
+    assert httpx.post(f"{prefect}/api/flows/filter", json={}, trust_env=False).status_code == 401
+    assert httpx.get(own, trust_env=False).status_code == 403
 
 
 def test_from_a_messy_file_to_the_workbook_with_no_terminal(tmp_path, browser):
@@ -60,7 +54,7 @@ def test_from_a_messy_file_to_the_workbook_with_no_terminal(tmp_path, browser):
         page = browser.new_page()
         page.goto(eventually(lambda: re.search(r"http://\S+token=\S+", log.read_text()), app)[0])
         page.get_by_text("Try the synthetic sample").wait_for()
-        assert_it_lets_no_one_else_in(app)
+        assert_it_lets_no_one_else_in(app, log)
 
         def click(role, name):
             page.get_by_role(role, name=name, exact=True).first.click()
@@ -104,7 +98,9 @@ def test_from_a_messy_file_to_the_workbook_with_no_terminal(tmp_path, browser):
         assert settings.read_text().startswith(SETTINGS)
 
         click("link", "Open the report")
-        page.get_by_role("link", name="brief").wait_for()
+        page.locator("a[href='brief.html']").click()
+        page.wait_for_url("**/brief.html")
+        expect(page.locator("main")).to_contain_text(re.compile("rice", re.I))
         assert page.evaluate(CALL_THE_APP) == "refused"
         family = app.children()
         app.terminate()

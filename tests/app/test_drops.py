@@ -38,6 +38,15 @@ def test_a_chosen_reading_is_imported_and_remembered_for_that_layout_alone(user,
         read_tables(tmp_path / "other.csv", settings)
 
 
+def test_a_choice_that_does_not_suit_a_later_file_can_be_taken_back(user):
+    user.submit(user.follow(user.drop(**{"a.csv": OPEN_ORDER}), "Month first"), "Import and run")
+    refused = user.drop(**{"b.csv": "Date,Rice\n13/02/2025,13000\n14/02/2025,13100\n"})
+    assert refused.status_code == 400 and "as chosen for its layout" in words(refused)
+    user.submit(user.follow(refused, "As staplecast reads it"), "Import and run")
+    assert user.prices()["Rice", "2025-02-14"] == 13100
+    assert not load_settings(user.config).read.layouts
+
+
 def test_pasted_cells_are_read_as_a_file_is(user):
     cells = "Tanggal\tBeras\r\n2025-01-01\tRp 13.000\r\n2025-01-02\tRp 13.100\r\n"
     user.submit(user.http.post("/drops", data={"cells": cells}), "Import and run")

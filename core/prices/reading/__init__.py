@@ -57,6 +57,8 @@ class Reading:
     dayfirst: bool | None
     """The order of day and month, if it was given or the cells proved one and the same."""
     choices: list[Choice]
+    layout_keys: list[str]
+    """Of all the files that were read."""
 
     @property
     def notes(self) -> list[str]:
@@ -139,9 +141,9 @@ def read_tables(
         series, ceilings = (rows[rows["unique_id"].isin(names)].reset_index(drop=True) for rows in (series, ceilings))
     orders = {order for piece in pieces for order in piece.findings.dayfirst}
     choices = [_choice(piece) for piece in pieces if piece.findings.rivals and not piece.failure]
-    return Reading(
-        prices, overall.notes, series, ceilings, orders.pop() if len(orders) == 1 else settings.dayfirst, choices
-    )
+    dayfirst = orders.pop() if len(orders) == 1 else settings.dayfirst
+    layout_keys = [piece.findings.layout_key for piece in pieces if not piece.failure]
+    return Reading(prices, overall.notes, series, ceilings, dayfirst, choices, layout_keys)
 
 
 def _choice(piece: Piece) -> Choice:

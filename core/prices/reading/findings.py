@@ -76,6 +76,9 @@ class Findings:
         if doubt:
             self.warnings.append(f"{doubt}. To {description[0].lower()}{description[1:]}, give {rival.flags}")
 
+    def clear(self) -> None:
+        vars(self).update(vars(Findings()))
+
     def absorb(self, other: "Findings") -> None:
         self.notes += other.notes
         self.warnings += other.warnings

@@ -2,6 +2,7 @@
 
 from fastapi import FastAPI, Request, Response
 from fastapi.datastructures import FormData
+from fastapi.exceptions import RequestValidationError
 
 from staplecast.core.errors import StaplecastError
 from staplecast.core.report.language import asset as report_asset
@@ -23,6 +24,7 @@ def create_app(desk: Desk, port: int, token: str) -> App:
     for failure in (StaplecastError, OSError):
         app.add_exception_handler(failure, _explained)
     app.add_exception_handler(404, _missing)
+    app.add_exception_handler(RequestValidationError, _missing)
     return guarded(app, port, token)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from statistics import median
 from typing import Any
 
@@ -90,7 +91,7 @@ def _save(visit: Visit, name: str, number: int | None) -> Outcome:
     form, values = _stored(desk, name, number)
     if visit.text("seen") != _mark(desk, form, values):
         raise InputError(visit.words.say("app.outdated"))
-    with editing(desk.config, lambda settings: removing or _check_names(desk, settings, name, number)) as document:
+    with editing(desk.config, None if removing else partial(_check_names, desk, name, number)) as document:
         if removing and number is not None:
             remove_entry(document, form.table, number)
         else:
@@ -143,7 +144,7 @@ def _level(desk: Desk, commodity: str) -> float:
     return median([abs(last[name]) for name in names] or [math.nan])
 
 
-def _check_names(desk: Desk, settings: Settings, name: str, number: int | None) -> None:
+def _check_names(desk: Desk, name: str, number: int | None, settings: Settings) -> None:
     """As the next run will, but while the user is still at the form."""
     if lookup := _lookup(desk):
         place = -1 if number is None else number
