@@ -19,7 +19,7 @@ from staplecast.flows.daily_refresh import daily_refresh
 from staplecast.flows.run_all import run_all
 
 # isort: split
-from prefect import get_client
+from prefect import State, get_client
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.sorting import FlowRunSort
@@ -27,7 +27,7 @@ from prefect.exceptions import TerminationSignal
 from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.settings import temporary_settings
-from prefect.states import Scheduled, State
+from prefect.states import Scheduled
 from prefect.types.entrypoint import EntrypointType
 
 log = logging.getLogger(__name__)
