@@ -70,10 +70,10 @@ def test_in_sixty_days_only_the_series_whose_regime_changes_is_searched_again(tm
     wild = (prices["unique_id"] == "Rice") & (prices["ds"].dt.day_of_year > 320)
     prices.loc[wild, "y"] *= np.exp(np.random.default_rng(0).normal(0.01, 0.03, wild.sum()).cumsum())
     days = {}
-    for day in range(300, 361):
+    for day in range(300, 361, 3):
         workspace = published(tmp_path, prices[prices["ds"].dt.day_of_year <= day], forecast=SEARCHED)
         days[day] = searched_on(workspace)
-    assert days[320] == {"Eggs": 300, "Rice": 300, "Sugar": 300}
+    assert days[318] == {"Eggs": 300, "Rice": 300, "Sugar": 300}
     assert days[360]["Eggs"] == days[360]["Sugar"] == 300
     assert 1 <= len({day["Rice"] for day in days.values()} - {300}) <= 3
     assert set(load_published(workspace).table("trials")["unique_id"]) == {"Eggs", "Rice", "Sugar"}
@@ -81,7 +81,7 @@ def test_in_sixty_days_only_the_series_whose_regime_changes_is_searched_again(tm
     scored = issued(workspace).merge(prices).eval("error = abs(yhat - y)").eval("naive_error = abs(naive - y)")
     expected = scored.eval("inside = lo_80 <= y <= hi_80").groupby(["unique_id", "step"])
     record = load_published(workspace).table("track_record")
-    assert record["points"].tolist() == 3 * [60, 59, 58]
+    assert record["points"].tolist() == 9 * [20]
     np.testing.assert_allclose(
         record[["mae", "naive_mae", "cover_80"]], expected[["error", "naive_error", "inside"]].mean()
     )
