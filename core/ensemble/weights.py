@@ -24,6 +24,7 @@ _LONG_STEP_PRIORS = {"theta": 2.0, "smoothing": 1.0, "arima": 1.0, "boosted": 1.
 _PRETRAINED_AT_A_YEAR = 3.5  # the fading part, which gives it five sixths of the weight at three months
 _PRETRAINED_EARNED = (1.0, 0.3)  # where it has done as well as the local models: on short steps, and on long ones
 _PRETRAINED_EAGERNESS = 20.0  # that part halves when it is 3.5% of naive's error behind them
+_PRETRAINED_DAILY_YEARS = (1, 2)  # both parts end between these on daily prices, whose own models then know the year
 _OTHER_PRIOR = 0.03  # such a model matters only once it has been about a third better than naive
 _EAGERNESS = 10.0  # a gain of 7% of naive's error about doubles a weight
 _OWN_SHARE = 0.25  # of a gain; one series' record is noisy, so the rest is the calendar's
@@ -82,9 +83,11 @@ def mix(ledger: Ledger, totals: Sums) -> Blend:
 
 def _pretrained_prior(ledger: Ledger, lead: Floats) -> Floats:
     """`lead` is its gain less that of the local models."""
-    fading = _PRETRAINED_AT_A_YEAR / ledger.panel.years_known(ledger.origins)[..., None] ** 1.5
+    years = ledger.panel.years_known(ledger.origins)[..., None]
+    fading = _PRETRAINED_AT_A_YEAR / years**1.5
     earned = _PRETRAINED_EARNED[ledger.panel.calendar.per_year <= 12]
-    return np.asarray(fading + earned * np.exp(_PRETRAINED_EAGERNESS * lead))
+    left = np.interp(years, _PRETRAINED_DAILY_YEARS, (1, 0)) if ledger.panel.calendar.daily else 1
+    return np.asarray(left * (fading + earned * np.exp(_PRETRAINED_EAGERNESS * lead)))
 
 
 def share_sums(ledger: Ledger, mixed: Blend) -> Sums:
