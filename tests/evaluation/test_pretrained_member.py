@@ -22,7 +22,7 @@ def test_its_weight_falls_as_a_series_own_past_grows():
         ledger_of(prices, **dict.fromkeys(("linear", "boosted", "pretrained"), lambda truth: truth))
     ).weights
     quarter, year, years = weights["pretrained"][:, 0]
-    assert quarter > 0.8 > year > 0.5 > years > 0.2
+    assert quarter > 0.8 > year > 0.5 > years == 0
 
 
 def test_recent_errors_overrule_it_even_on_a_short_past():
@@ -30,10 +30,10 @@ def test_recent_errors_overrule_it_even_on_a_short_past():
     assert weights["pretrained"].max() < 0.1
 
 
-def test_on_a_long_past_a_small_lead_or_lag_decides_its_weight():
+def test_on_a_long_weekly_past_a_small_lead_or_lag_decides_its_weight():
     def weight(share):
         members = {"linear": lambda truth: 0.3 * truth, "pretrained": lambda truth: share * truth}
-        return blend(ledger_of(market(1, steps=1500), **members)).weights["pretrained"].mean()
+        return blend(ledger_of(market(1, steps=300, freq="W"), **members)).weights["pretrained"].mean()
 
     assert weight(0.2) < 0.08 < 0.6 < weight(0.36)
 
