@@ -70,8 +70,10 @@ def recalled(panel: Panel, fits: list[Fit], models: list[str], stored: pd.DataFr
         for kind, model in enumerate(names):
             if model.partition("/")[0] not in models:
                 continue
+            if model not in changes:
+                changes[model] = np.full(shape, np.nan, dtype=np.float32)
             rows = np.flatnonzero(kept & (kinds == kind))
-            changes.setdefault(model, np.full(shape, np.nan, dtype=np.float32))[at[rows], columns[rows]] = values[rows]
+            changes[model][at[rows], columns[rows]] = values[rows]
     return Ledger(panel, origins - panel.first_step, changes, fits)
 
 

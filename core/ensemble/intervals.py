@@ -87,12 +87,14 @@ def bounds(
     prior = _PRIOR_OUTCOMES * np.sqrt(or_zero(widths.below + widths.above)) + 1e-12
     all_prior = prior + totals["trusted"][-len(centre) :]
     own_count, all_count = past.total(importance) + prior, totals["outcomes"][-len(centre) :] + all_prior
+    own_weight = _OWN_SHARE / own_count
+    all_weight = (1 - _OWN_SHARE + prior * own_weight) / all_count  # the calendar's rate is also the series' prior
     rates = np.empty((len(_FACTORS), *centre.shape))
     for rate, factor in zip(rates, _FACTORS, strict=True):
-        expected = 0.2**factor  # of Laplace errors, of which the first guess holds 80%
-        shared = (totals[f"missed at {factor}"][-len(centre) :] + all_prior * expected) / all_count
-        own = (past.total((needed > factor) * importance) + prior * shared) / own_count
-        rate[:] = _OWN_SHARE * own + (1 - _OWN_SHARE) * shared
+        np.multiply(all_prior, 0.2**factor, out=rate)  # of Laplace errors, of which the first guess holds 80%
+        rate += totals[f"missed at {factor}"][-len(centre) :]
+        rate *= all_weight
+        rate += past.total((needed > factor) * importance) * own_weight
     found = {}
     for level in levels:
         factor = _factor_for(rates, 1 - level / 100)

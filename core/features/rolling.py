@@ -63,28 +63,21 @@ def _rolling_mean(values: Floats, window: int, least: int, ahead: int) -> Floats
 
 @kernel
 def _rolling_median(values: Floats, window: int) -> Floats:
-    """The window is kept sorted. The arriving value takes the leaving one's place, and slides to its own."""
-    medians, held = np.empty(values.shape), np.empty(window)
+    """The window is kept sorted, between infinities. A step copies it in one pass with no branch, which vectorizes."""
+    medians, held, spare = np.full(values.shape, np.nan), np.empty(window + 2), np.full(window + 2, np.inf)
     for series in range(len(values)):
-        count = 0
+        held[:], count = np.inf, 0
+        held[0] = spare[0] = -np.inf
         for step, value in enumerate(values[series]):
             if np.isnan(value):
-                medians[series, step] = np.nan
                 continue
-            if count < window:
-                place, count = count, count + 1
-            else:
-                place, size, leaving = 0, window, values[series, step - window]
-                while size > 1:
-                    half = size // 2
-                    place += half * (held[place + half] <= leaving)
-                    size -= half
-            while place > 0 and held[place - 1] > value:
-                held[place] = held[place - 1]
-                place -= 1
-            while place < count - 1 and held[place + 1] < value:
-                held[place] = held[place + 1]
-                place += 1
-            held[place] = value
-            medians[series, step] = (held[(count - 1) // 2] + held[count // 2]) / 2
+            leaving = values[series, step - window] if count == window else np.inf
+            count = min(count + 1, window)
+            if value != leaving:
+                for place in range(window):
+                    before, here, after = held[place], held[place + 1], held[place + 2]
+                    low, high = before if before < leaving else here, here if here < leaving else after
+                    spare[place + 1] = max(low, min(value, high))
+                held, spare = spare, held
+            medians[series, step] = (held[(count + 1) // 2] + held[count // 2 + 1]) / 2
     return medians
