@@ -88,7 +88,7 @@ def _doubted(doubts: pd.DataFrame, workspace: Workspace) -> Iterator[Alert]:
 
 def _spikes(summary: pd.DataFrame, least: float) -> Iterator[Alert]:
     for row in summary[summary["spike_chance"] >= least].sort_values("spike_chance", ascending=False).itertuples():
-        rise = f"{row.spike_chance:.0%} chance of a rise of {row.spike_threshold:.0%} or more by {row.ds.date()}"
+        rise = f"{row.spike_chance:.0%} chance of a rise of more than {row.spike_threshold:.0%} by {row.ds.date()}"
         yield Alert("spike", row.unique_id, row.ds, row.spike_chance, f"{row.unique_id}: {rise}")
 
 

@@ -84,7 +84,7 @@ def workspace_flags(
 
 def forecast_flags(
     horizon: Annotated[int | None, typer.Option(help="Steps ahead. [default: 14 daily, 8 weekly, else 6]")] = None,
-    models: Annotated[str | None, typer.Option(help="Such as svr,arima:ants. [default: all]")] = None,
+    models: Annotated[str | None, typer.Option(help="Such as svr,arima:ants. [default: by effort]")] = None,
     levels: Annotated[str | None, typer.Option(help="Intervals, in per cent. [default: 80,95]")] = None,
     effort: Annotated[str | None, typer.Option(help="quick, normal or thorough. [default: normal]")] = None,
     country: Annotated[str | None, typer.Option(help="Whose holidays apply; '' for none. [default: ID]")] = None,

@@ -31,8 +31,8 @@ def test_failed_sources_come_first_and_then_the_likeliest_spikes(tmp_path):
     alerts = alerts_on(tmp_path, date(2025, 3, 7), chances=[0.5, 0.2, None, 0.8], failures=[Failure("PIHPS", "down")])
     assert alerts["message"].tolist() == [
         "PIHPS: down",
-        "3: 80% chance of a rise of 10% or more by 2025-03-20",
-        "0: 50% chance of a rise of 10% or more by 2025-03-20",
+        "3: 80% chance of a rise of more than 10% by 2025-03-20",
+        "0: 50% chance of a rise of more than 10% by 2025-03-20",
     ]
 
 
