@@ -4,8 +4,10 @@ import pandas as pd
 import pytest
 
 from staplecast.core import InputError, StaplecastWarning
+from staplecast.core.prices.reading import read_tables
+from staplecast.core.settings.read import ReadSettings
 
-from .tables import notes, read, workbook
+from .tables import download, notes, read, workbook
 
 
 def table(*dates):
@@ -68,6 +70,13 @@ def test_spacing_settles_the_order_where_no_day_is_over_twelve(days, spelling):
     assert dates_of(*days.strftime(spelling)) == list(days.strftime("%Y-%m-%d"))
 
 
+def test_a_few_dates_with_gaps_settle_the_order_only_with_a_warning():
+    scattered = "01/02/2024", "03/05/2024", "04/11/2024"
+    with pytest.warns(StaplecastWarning, match="read as 2024-02-01. To read it as 2024-01-02, give --monthfirst"):
+        assert dates_of(*scattered) == ["2024-02-01", "2024-05-03", "2024-11-04"]
+    assert dates_of(*scattered, dayfirst=False) == ["2024-01-02", "2024-03-05", "2024-04-11"]
+
+
 def test_spacing_shows_a_short_year_that_comes_first():
     days = pd.date_range("2024-01-20", periods=20)
     assert dates_of(*days.strftime("%y-%m-%d")) == list(days.strftime("%Y-%m-%d"))
@@ -108,7 +117,9 @@ def test_days_that_a_spreadsheet_swapped_are_swapped_back():
     content = workbook(data=[["item", *cells], ["rice", *range(100, 100 + len(days))]])
     with pytest.warns(StaplecastWarning, match="swapped back"):
         assert read(content)["rice"] == list(zip(days.strftime("%Y-%m-%d"), range(100, 200), strict=False))
-    assert read(content, dayfirst=True)["rice"][-1][0] == "2026-12-02"
+    with pytest.warns(StaplecastWarning, match="swapped back"):
+        (rival,) = read_tables(download(content), ReadSettings()).choices[0].rivals
+    assert read(content, **rival.settings)["rice"][-1][0] == "2026-12-02"
 
 
 def test_a_sound_mix_of_date_cells_and_texts_is_left_alone():

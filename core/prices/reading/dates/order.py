@@ -12,6 +12,7 @@ from ..findings import Findings, Rival, Undecided
 Cite = Callable[[int], str]
 """Where the date of that number stands, and how it is written."""
 _ORDER_FLAGS = "Give --dayfirst if the day comes first, or --monthfirst."
+_FEWEST_WITH_GAPS = 8  # dates; fewer fill half of some calendar by chance
 
 
 def dates_of(year: Ints, month: Ints, day: Ints) -> Dates:
@@ -86,7 +87,7 @@ def settle_order(stamps: Ints, dayfirst: bool | None, cite: Cite, findings: Find
     if dayfirst is None:
         if (stamps[at, DAY] == stamps[at, MONTH]).all():
             return
-        dayfirst, reason = _day_comes_first(stamps[at], lambda number: cite(at[number]))
+        dayfirst, reason = _day_comes_first(stamps[at], lambda number: cite(at[number]), findings)
         findings.dayfirst.add(dayfirst)
     if not dayfirst:
         stamps[at, DAY], stamps[at, MONTH] = stamps[at, MONTH], stamps[at, DAY]
@@ -113,7 +114,7 @@ def _year_comes_first(stamps: Ints) -> bool:
     return False
 
 
-def _day_comes_first(stamps: Ints, cite: Cite) -> tuple[bool, str]:
+def _day_comes_first(stamps: Ints, cite: Cite, findings: Findings) -> tuple[bool, str]:
     year, first, second = stamps[:, YEAR], stamps[:, DAY], stamps[:, MONTH]
     day_first, month_first = (first > 12) & (second <= 12), (second > 12) & (first <= 12)
     if day_first.any() and month_first.any():
@@ -124,10 +125,13 @@ def _day_comes_first(stamps: Ints, cite: Cite) -> tuple[bool, str]:
     if day_first.any() or month_first.any():
         return bool(day_first.any()), "as the days over 12 show"
     readings = {True: dates_of(year, second, first), False: dates_of(year, first, second)}
+    example = int(np.argmax(first != second))
     for dayfirst, dates in readings.items():
         if _clearly_fuller(dates, readings[not dayfirst]):
+            if len(np.unique(dates)) < _FEWEST_WITH_GAPS and calendar_fill(dates) < 1:
+                doubt = f"Few dates show the order of day and month: {cite(example)}, read as {dates[example]}"
+                findings.offer(f"Read it as {readings[not dayfirst][example]}", doubt, dayfirst=not dayfirst)
             return dayfirst, "by the spacing of the dates"
-    example = int(np.argmax(first != second))
     raise Undecided(
         f"The order of day and month is open: {cite(example)}, which is {readings[True][example]} or "
         f"{readings[False][example]}. {_ORDER_FLAGS}",
@@ -155,6 +159,7 @@ def mend_swapped(stamps: Ints, cite: Cite, findings: Findings) -> None:
         example = int(np.argmax(swap & (day != month)))
         stamps[at[swap], DAY], stamps[at[swap], MONTH] = month[swap], day[swap]
         findings.swapped_dates = True
+        findings.rivals.append(Rival(f"Keep {before[example]}", {"dayfirst": findings.dayfirst != {False}}, close=True))
         findings.warnings.append(
             f"A spreadsheet had swapped day and month for days 1 to 12, and they were swapped back: "
             f"{cite(at[example])}, read as {after[example]}. To keep them as they are, give --dayfirst or --monthfirst."
