@@ -18,6 +18,7 @@ LEAST_MOVE = 0.2
 """22% up or 18% down. A smaller move is never remarked on, and a slip of 30% stays above it on an unlucky day."""
 SHARED = 1 / 3
 """The part of a move that relatives must make too, to vouch for it."""
+MOVE_KINDS = 4
 _DOUBLING = 0.7
 _FOURFOLD = 1.38  # no market does this in one step, whatever its relatives do, and a digit too many is tenfold
 _FAR = 10.0  # usual moves that make a doubt; `benchmarks/doubts.py` counts what that catches and what it costs
@@ -53,6 +54,12 @@ def placeholder_zeros(prices: Floats) -> Bools:
 
 
 @kernel
+def move_kind(move: float) -> int:
+    """Up or down, and under or over fourfold. A move vouches only for its own kind, so a gross slip hides no other."""
+    return int(move < 0) + 2 * int(abs(move) >= _FOURFOLD)
+
+
+@kernel
 def is_calm(prices: Floats) -> bool:
     """Whether no price could be remarked on. Most series are so, and need no `judge`."""
     for i in range(len(prices)):
@@ -66,7 +73,7 @@ def is_calm(prices: Floats) -> bool:
 def judge(prices: Floats, steps: Ints, confirmed: Bools, shared: Floats, pause: int) -> tuple[Ints, Ints, Floats]:
     """Each price's verdict, the row of the last good price before it, and the prices in the latest unit.
 
-    `shared` has, for each price, the rise and the fall that its relatives made. `pause` is the number of steps
+    `shared` has, for each price, the move of each kind that its relatives made. `pause` is the number of steps
     without a price after which a series may come back at another level.
     """
     y, verdicts, before = prices.copy(), np.zeros(len(prices), np.int8), np.zeros(len(prices), np.int64)
@@ -80,7 +87,7 @@ def judge(prices: Floats, steps: Ints, confirmed: Bools, shared: Floats, pause: 
             move = math.log(y[i] / y[last])
             unusual, limit = _limits(usual, precedent, gap, count - 1, pause)
             far = abs(move) > limit and not _returns(y[i], y, recent, limit)
-            vouched = _is_shared(move, shared[i, int(move < 0)])
+            vouched = _is_shared(move, shared[i, move_kind(move)])
         else:
             move, unusual, limit, vouched = 0.0, 0.0, 0.0, False
             far = _is_out_of_scale(y[i], y, recent, usual)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Dates, Floats, Ints
 from ..compute.kernels import kernel
-from .outliers import LEAST_MOVE, SHARED
+from .outliers import LEAST_MOVE, MOVE_KINDS, SHARED, move_kind
 from .rows import SeriesRows
 
 _LEAST_RATIO = math.exp(SHARED * LEAST_MOVE)
@@ -19,7 +19,7 @@ _WITNESSES = 3  # relatives that vouch for a leap, however many others there are
 
 @dataclass(frozen=True)
 class _Moves:
-    """Keys are twice the day's number, plus one for a fall."""
+    """A key stands for a day and a `move_kind`."""
 
     keys: Ints
     sizes: Floats
@@ -40,8 +40,8 @@ class SharedMoves:
     """What most series of the whole table did, as in a devaluation."""
 
     def beside(self, name: str, dates: Dates) -> Floats:
-        """The rise and the fall that a series' relatives made on each of these dates, as two columns."""
-        keys = 2 * dates.view(np.int64)[:, None] + np.arange(2)
+        """The moves that a series' relatives made on each of these dates, with a column for each `move_kind`."""
+        keys = MOVE_KINDS * dates.view(np.int64)[:, None] + np.arange(MOVE_KINDS)
         return np.maximum(self.by_relatives[name].on(keys), self.by_most.on(keys))
 
 
@@ -80,16 +80,17 @@ def _large_moves(days: Ints, prices: Floats) -> tuple[Ints, Floats]:
         level = max(min(a, b), min(max(a, b), c))
         low, high = min(prices[i], level), max(prices[i], level)
         if low > 0 and high > low * _LEAST_RATIO:
-            keys[count], sizes[count], count = 2 * days[i] + (prices[i] < level), math.log(high / low), count + 1
+            move = math.log(prices[i] / level)
+            keys[count], sizes[count], count = MOVE_KINDS * days[i] + move_kind(move), abs(move), count + 1
     return keys[:count].copy(), sizes[:count].copy()
 
 
 def _shared(members: list[tuple[int, _Moves]], *, related: bool) -> _Moves:
-    """For each day and direction, the move that one series and enough of the others then begun all reached."""
+    """For each day and kind, the move that one series and enough of the others then begun all reached."""
     keys, sizes = (np.concatenate([getattr(moves, part) for _, moves in members]) for part in ("keys", "sizes"))
     order = np.lexsort((-sizes, keys))
     distinct, starts, counts = np.unique(keys[order], return_index=True, return_counts=True)
-    others = np.searchsorted(np.sort([first for first, _ in members]), distinct // 2, side="right") - 1
+    others = np.searchsorted(np.sort([first for first, _ in members]), distinct // MOVE_KINDS, side="right") - 1
     needed = np.clip((others + 1) // 2, 1, _WITNESSES) if related else np.maximum(others // 2 + 1, 2)
     enough = counts > needed
     return _Moves(distinct[enough], sizes[order[(starts + needed)[enough]]])

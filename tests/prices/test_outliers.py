@@ -63,6 +63,11 @@ def test_slips_in_unrelated_series_and_tenfold_ones_do_not_vouch_for_each_other(
     assert kinds(*(stepped(10, name=f"rice {n}") for n in range(4))) == ["doubt"] * 4
 
 
+@pytest.mark.parametrize(("gross", "lesser"), [(10, 2.8), (1000, 1.4), (0.1, 0.5)])
+def test_a_gross_slip_does_not_vouch_for_a_relative_s_lesser_one(gross, lesser):
+    assert kinds(stepped(gross, name="rice A"), stepped(lesser, name="rice B", seed=1)) == ["doubt"] * 2
+
+
 @pytest.mark.parametrize(("factor", "waits"), [(1.5, [80]), (3, [80, 81]), (10, [80, 81])])
 def test_later_prices_bear_out_a_lasting_step(factor, waits):
     prices = stepped(factor, 80)
