@@ -22,8 +22,17 @@ _RATE = re.compile(
 
 def series_table(names: Iterable[str], known: pd.DataFrame | None = None) -> pd.DataFrame:
     """A row for each distinct name, in order: what `known` says of it, else what `commodity | place` does."""
-    said = {} if known is None else {row[0]: row for row in _rows(known)}
+    said: dict[str, tuple[Any, ...]] = {}
+    for row in () if known is None else _rows(known):
+        said[row[0]] = _overlaid(said.get(row[0], row), row)
     return table_of([said.get(name) or from_name(name) for name in dict.fromkeys(names)])
+
+
+def _overlaid(earlier: tuple[Any, ...], later: tuple[Any, ...]) -> tuple[Any, ...]:
+    """A file that names no place or no unit, as one typed by hand, leaves what an earlier one said of it."""
+    name, _, place, unit, rate = later
+    where = later if place or not earlier[2] else earlier
+    return name, *where[1:3], unit or earlier[3], rate or (earlier[4] and not unit)
 
 
 def table_of(rows: Sequence[Sequence[object]], types: Mapping[str, str] = SERIES_TYPES) -> pd.DataFrame:

@@ -91,3 +91,14 @@ def test_a_workspace_keeps_them_through_rename_and_undo(tmp_path):
     edits.undo(workspace)
     assert rows(load_series(workspace, [old])) == [(old, "Beras", "Baru", "", False)]
     assert load_ceilings(workspace, [old]).empty
+
+
+def test_a_later_file_that_names_no_unit_leaves_the_known_one(tmp_path):
+    (inbox := tmp_path / "inbox").mkdir()
+    name, units = "Beras | Baru", []
+    typed = f"unique_id,ds,y\n{name},2025-01-04,13100\n"
+    for number, text in enumerate([LONG, typed, LONG.replace("Beras,kg", "Beras,liter").replace("-01-", "-02-")]):
+        (inbox / f"{number}.csv").write_text(text)
+        imported(tmp_path, sources=[{"kind": "files", "path": "inbox"}])
+        units += load_series(Workspace(tmp_path / "ws"), [name])["unit"].tolist()
+    assert units == ["Rp/kg", "Rp/kg", "Rp/liter"]
