@@ -15,6 +15,8 @@ from staplecast.core.pipeline.in_memory import run_stages
 from staplecast.core.pipeline.tables import MemoryTables, nothing_earlier
 from staplecast.core.prices.calendars import Daily
 from staplecast.core.prices.series import series_table
+from staplecast.core.search.problem import Problem
+from staplecast.core.search.space import Real, Space
 from staplecast.core.settings.forecast import ForecastSettings
 from staplecast.core.tuning import fits
 
@@ -145,6 +147,16 @@ def test_a_model_that_fails_on_one_series_stops_nothing_else(monkeypatch, fault)
     assert np.isfinite(forecast[NUMBERS]).all(axis=None)
     assert forecast.loc["sound", "note"].iloc[0] == ""
     assert ("no luck" if fault else "not finite") in forecast.loc["faulty", "note"].iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("loss", "reason"), [(lambda _: 1 / 0, "ZeroDivisionError"), (lambda rows: rows[:, 0] * np.nan, "no loss was")]
+)
+def test_a_search_in_which_every_candidate_fails_publishes_no_model(monkeypatch, loss, reason):
+    problem = Problem(Space(Real("share", 0, 1)), loss, budget=20)
+    monkeypatch.setattr(MODELS["smoothing"], "tune", lambda _, __, search: {"share": search(problem).best[0]})
+    (note,) = Forecaster(models="smoothing").fit(market(1)).summary()["note"]
+    assert f"naive is used in place of smoothing: every candidate failed: {reason}" in note
 
 
 def test_a_tuned_model_that_is_clearly_losing_is_dropped_with_the_reason(monkeypatch):

@@ -1,5 +1,6 @@
 """A tuned model's record, and the table that stores such records."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
@@ -94,12 +95,16 @@ class Searcher:
 
     def __init__(self, search: str, seed: int, n_jobs: int) -> None:
         self._run = partial(run_search, search=search, n_jobs=n_jobs)
-        self._seed = seed
+        self._search, self._seed = search, seed
         self.done: list[tuple[Problem, Outcome]] = []
 
     def __call__(self, problem: Problem) -> Outcome:
+        if not self._search:
+            raise FitError("it asks for a search, so its class needs a `default_search`")
         outcome = self._run(problem, seed=self._seed + len(self.done))
         self.done.append((problem, outcome))
+        if not math.isfinite(outcome.loss):
+            raise FitError(f"every candidate failed: {outcome.failure or 'no loss was finite'}")
         return outcome
 
 
