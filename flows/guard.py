@@ -22,6 +22,7 @@ def create_app() -> App:
     from prefect.server.api import server
     from prefect.settings import get_current_settings
 
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # a run that Ctrl-C ends would call a dead server for minutes
     threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
     return only_for(get_current_settings().server.api.cors_allowed_origins.split(","), server.create_app(final=True))
 

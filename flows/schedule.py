@@ -46,7 +46,7 @@ class Schedule:
             name="staplecast",
             limit=_AT_ONCE,
             query_seconds=poll_seconds,
-            pause_on_shutdown=False,  # Ctrl-C stops the local server too, which could then not be told
+            pause_on_shutdown=False,  # the schedule stays with the server, for the next start
         )
         self._deployment: UUID | None = None
         self._sample: UUID | None = None

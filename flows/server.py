@@ -72,7 +72,7 @@ def lasting_server(port: int, auth: str | None = None) -> Iterator[None]:
         return
     _check_free(port)
     url = f"http://{_HOST}:{port}"
-    log.info("Starting a Prefect server at %s.", url)
+    log.info("Starting a Prefect server%s.", "" if auth else f" at {url}")
     server = _start_lasting(port, auth)
     try:
         _wait_for(server, f"{url}/api/health")

@@ -28,7 +28,7 @@ def serve(config: Path, overrides: dict[str, Any], port: int | None, *, browser:
     """Until Ctrl-C or SIGTERM."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that Prefect's server is stopped too
     schedule, token = Schedule(config, overrides, _POLL_SECONDS), secrets.token_urlsafe()
-    mute_console()  # Ctrl-C ends Prefect's server too, and its client would print a traceback
+    mute_console()
     logging.getLogger("uvicorn.error").addHandler(logging.StreamHandler())
     with _listening(port or 0) as listener, suppress(KeyboardInterrupt):
         port = listener.getsockname()[1]

@@ -1,5 +1,7 @@
+import os
 import re
 import shutil
+import signal
 
 import httpx
 import openpyxl
@@ -41,8 +43,10 @@ def browser():
 
 def assert_it_lets_no_one_else_in(app, log):
     sockets = [each for process in (app, *app.children()) for each in process.net_connections()]
-    assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
-    prefect, own = re.findall(r"http://127.0.0.1:\d+", log.read_text())
+    listening = {each.laddr for each in sockets if each.status == psutil.CONN_LISTEN}
+    assert {address.ip for address in listening} == {"127.0.0.1"}
+    (own,) = re.findall(r"http://127.0.0.1:\d+", log.read_text())
+    (prefect,) = {f"http://127.0.0.1:{address.port}" for address in listening} - {own}
     assert httpx.post(f"{prefect}/api/flows/filter", json={}, trust_env=False).status_code == 401
     assert httpx.get(own, trust_env=False).status_code == 403
 
@@ -104,6 +108,22 @@ def test_from_a_messy_file_to_the_workbook_with_no_terminal(tmp_path, browser):
         assert page.evaluate(CALL_THE_APP) == "refused"
         family = app.children()
         app.terminate()
+        assert app.wait(120) == 0
+        assert not psutil.wait_procs(family, timeout=60)[1]
+    assert "Traceback" not in log.read_text()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs process groups")
+def test_ctrl_c_during_a_run_ends_the_app_and_all_that_it_started(tmp_path, browser):
+    (tmp_path / "staplecast.toml").write_text('[forecast]\neffort = "thorough"\nn_jobs = 1\n')
+    log, command = tmp_path / "app.log", ("-c", "from staplecast.flows.cli import main; main()", "app", "--no-browser")
+    with in_background(log, *command, cwd=tmp_path, env=isolated(tmp_path), start_new_session=True) as app:
+        page = browser.new_page()
+        page.goto(eventually(lambda: re.search(r"http://\S+token=\S+", log.read_text()), app)[0])
+        page.get_by_text("Try the synthetic sample").click()
+        eventually(lambda: any(tmp_path.rglob("lag_window.parquet")), app)
+        family = app.children(recursive=True)
+        os.killpg(app.pid, signal.SIGINT)
         assert app.wait(120) == 0
         assert not psutil.wait_procs(family, timeout=60)[1]
     assert "Traceback" not in log.read_text()
