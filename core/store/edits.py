@@ -3,7 +3,7 @@
 import math
 import warnings
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from pathlib import PurePath
 
 import pandas as pd
@@ -42,6 +42,8 @@ def correct(workspace: Workspace, series: str, day: date, price: float | None) -
         if 0 < price < (usual := level_near(rows, day)) / 100:
             doubt = f"{price:g} is far below this series' usual {usual:g}. Its dot marks decimals, not thousands."
             warnings.warn(doubt, StaplecastWarning, stacklevel=2)
+        if stored.empty and day > date.today() + timedelta(days=1):  # it may be tomorrow where the prices are
+            warnings.warn(f"{day} is yet to come. If it is mistyped, undo this.", StaplecastWarning, stacklevel=2)
         was = f"{stored['y'].iloc[0]:.12g}" if len(stored) else "nothing"
         what = f"corrected {series!r} on {day} from {was} to {price:.12g}"
         cells = differences(stored, price_rows([(series, day, price)]))

@@ -158,3 +158,8 @@ def test_start_and_end_are_read_as_cells_are(tmp_path, cli, flags, days):
 def test_a_history_that_the_user_saved_over_is_put_back_in_order(tmp_path, edit):
     market(20).sample(frac=1, random_state=0).to_parquet(tmp_path / "ws" / "prices.parquet")
     assert_frame_equal(imported(tmp_path, market(21).query("ds > '2025-01-20'")), market(21))
+
+
+def test_a_correction_of_a_day_that_is_yet_to_come_is_warned_of(edit):
+    assert "2125-01-10 is yet to come" in edit("correct", "Rice", "2125-01-10", "14500")[2]
+    assert "yet to come" not in edit("correct", "Rice", "2025-01-21", "14500")[2]
