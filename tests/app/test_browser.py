@@ -41,13 +41,21 @@ def browser():
         yield context
 
 
+def status_for_a_stranger(address):
+    """None from a port that hangs up, as the channel between Prefect's runner and its runs does without a token."""
+    try:
+        return httpx.post(f"{address}/api/flows/filter", json={}, trust_env=False, timeout=PATIENCE).status_code
+    except (httpx.RemoteProtocolError, httpx.ReadError):
+        return None
+
+
 def assert_it_lets_no_one_else_in(app, log):
     sockets = [each for process in (app, *app.children()) for each in process.net_connections()]
     listening = {each.laddr for each in sockets if each.status == psutil.CONN_LISTEN}
     assert {address.ip for address in listening} == {"127.0.0.1"}
     (own,) = re.findall(r"http://127.0.0.1:\d+", log.read_text())
-    (prefect,) = {f"http://127.0.0.1:{address.port}" for address in listening} - {own}
-    assert httpx.post(f"{prefect}/api/flows/filter", json={}, trust_env=False).status_code == 401
+    prefects = {f"http://127.0.0.1:{address.port}" for address in listening} - {own}
+    assert [status for status in map(status_for_a_stranger, prefects) if status] == [401]
     assert httpx.get(own, trust_env=False).status_code == 403
 
 
