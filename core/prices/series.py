@@ -30,9 +30,13 @@ def series_table(names: Iterable[str], known: pd.DataFrame | None = None) -> pd.
 
 def _overlaid(earlier: tuple[Any, ...], later: tuple[Any, ...]) -> tuple[Any, ...]:
     """A file that names no place or no unit, as one typed by hand, leaves what an earlier one said of it."""
-    name, _, place, unit, rate = later
-    where = later if place or not earlier[2] else earlier
-    return name, *where[1:3], unit or earlier[3], rate or (earlier[4] and not unit)
+    name, commodity, place, unit, rate = later
+    _, known_commodity, known_place, known_unit, known_rate = earlier
+    if known_place and not place:
+        commodity, place = known_commodity, known_place
+    if not unit:
+        unit, rate = known_unit, rate or known_rate
+    return name, commodity, place, unit, rate
 
 
 def table_of(rows: Sequence[Sequence[object]], types: Mapping[str, str] = SERIES_TYPES) -> pd.DataFrame:
