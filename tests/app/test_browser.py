@@ -2,6 +2,7 @@ import os
 import re
 import shutil
 import signal
+from contextlib import contextmanager
 
 import httpx
 import openpyxl
@@ -41,6 +42,15 @@ def browser():
         yield context
 
 
+@contextmanager
+def opened_app(folder, browser, **options):
+    log, command = folder / "app.log", ("-c", "from staplecast.flows.cli import main; main()", "app", "--no-browser")
+    with in_background(log, *command, cwd=folder, env=isolated(folder), **options) as app:
+        page = browser.new_page()
+        page.goto(eventually(lambda: re.search(r"http://\S+token=\S+", log.read_text()), app)[0])
+        yield app, log, page
+
+
 def status_for_a_stranger(address):
     """None from a port that hangs up, as the channel between Prefect's runner and its runs does without a token."""
     try:
@@ -61,10 +71,7 @@ def assert_it_lets_no_one_else_in(app, log):
 
 def test_from_a_messy_file_to_the_workbook_with_no_terminal(tmp_path, browser):
     (settings := tmp_path / "staplecast.toml").write_text(SETTINGS)
-    log, command = tmp_path / "app.log", ("-c", "from staplecast.flows.cli import main; main()", "app", "--no-browser")
-    with in_background(log, *command, cwd=tmp_path, env=isolated(tmp_path)) as app:
-        page = browser.new_page()
-        page.goto(eventually(lambda: re.search(r"http://\S+token=\S+", log.read_text()), app)[0])
+    with opened_app(tmp_path, browser) as (app, log, page):
         page.get_by_text("Try the synthetic sample").wait_for()
         assert_it_lets_no_one_else_in(app, log)
 
@@ -124,10 +131,7 @@ def test_from_a_messy_file_to_the_workbook_with_no_terminal(tmp_path, browser):
 @pytest.mark.skipif(os.name == "nt", reason="needs process groups")
 def test_ctrl_c_during_a_run_ends_the_app_and_all_that_it_started(tmp_path, browser):
     (tmp_path / "staplecast.toml").write_text('[forecast]\neffort = "thorough"\nn_jobs = 1\n')
-    log, command = tmp_path / "app.log", ("-c", "from staplecast.flows.cli import main; main()", "app", "--no-browser")
-    with in_background(log, *command, cwd=tmp_path, env=isolated(tmp_path), start_new_session=True) as app:
-        page = browser.new_page()
-        page.goto(eventually(lambda: re.search(r"http://\S+token=\S+", log.read_text()), app)[0])
+    with opened_app(tmp_path, browser, start_new_session=True) as (app, log, page):
         page.get_by_text("Try the synthetic sample").click()
         eventually(lambda: any(tmp_path.rglob("lag_window.parquet")), app)
         family = app.children(recursive=True)
